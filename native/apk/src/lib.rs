@@ -1,0 +1,1 @@
+//! Reads and writes zips, opens keystores and signs JARs.

@@ -1,0 +1,1 @@
+//! DexDiff and bsdiff, as Tinker's device library applies them.

@@ -1,0 +1,140 @@
+//! What the caller asks for. The Gradle DSL, the flags and `tinker_config.xml` all become a [`Request`].
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+/// One patch to make. In JSON the names are camel case, and every field has a default.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct Request {
+    /// The base: the APK that users have installed.
+    pub old_apk: PathBuf,
+    /// The fixed APK.
+    pub new_apk: PathBuf,
+    /// Where the patches go. Other files in it are left alone.
+    pub output_dir: PathBuf,
+    /// Put before each patch's file name, as in `app-release-patch_signed.apk`.
+    pub output_prefix: String,
+    /// The Tinker release inside the base, such as `1.9.14.16`. Overrides what the base says.
+    pub runtime: Option<String>,
+    /// R8's mapping of the base, for original names in findings.
+    pub old_mapping: Option<PathBuf>,
+    /// R8's mapping of the new APK.
+    pub new_mapping: Option<PathBuf>,
+    pub ignore_warning: bool,
+    pub allow_loader_in_any_dex: bool,
+    pub remove_loader_for_all_dex: bool,
+    pub is_protected_app: bool,
+    pub support_hotplug_component: bool,
+    pub dex: DexSettings,
+    pub lib: LibSettings,
+    pub res: ResSettings,
+    /// Pairs for `package_meta.txt`.
+    pub package_fields: BTreeMap<String, String>,
+    /// A Huawei Ark compiler patch, embedded if the file exists.
+    pub ark_hot_patch: Option<PathBuf>,
+    /// Replaces bsdiff for libraries and large resources.
+    pub custom_diff: Option<CustomDiff>,
+    /// Without it only the unsigned patch is written.
+    pub signing: Option<Signing>,
+}
+
+/// How the device stores a rebuilt dex.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DexMode {
+    Raw,
+    #[default]
+    Jar,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct DexSettings {
+    pub mode: DexMode,
+    /// Entries that hold code.
+    pub pattern: Vec<String>,
+    /// Classes that run before the patch loads, besides Tinker's own and the manifest's application class.
+    pub loader: Vec<String>,
+    /// Loader classes whose changes are tolerated.
+    pub ignore_warning_loader: Vec<String>,
+}
+
+impl Default for DexSettings {
+    fn default() -> Self {
+        Self {
+            mode: DexMode::default(),
+            pattern: vec!["classes*.dex".into()],
+            loader: Vec::new(),
+            ignore_warning_loader: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct LibSettings {
+    /// Entries that are native libraries.
+    pub pattern: Vec<String>,
+}
+
+impl Default for LibSettings {
+    fn default() -> Self {
+        Self { pattern: vec!["lib/*/*.so".into()] }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct ResSettings {
+    /// Entries that make up the resource archive on the device.
+    pub pattern: Vec<String>,
+    /// Entries that stay as the base has them.
+    pub ignore_change: Vec<String>,
+    /// Entries exempt from the check on animations.
+    pub ignore_change_warning: Vec<String>,
+    /// In KiB. An edited entry above it may travel as a diff.
+    pub large_mod_size: i64,
+}
+
+impl Default for ResSettings {
+    fn default() -> Self {
+        Self {
+            pattern: ["res/*", "r/*", "assets/*", "resources.arsc", "AndroidManifest.xml"].map(String::from).into(),
+            ignore_change: Vec::new(),
+            ignore_change_warning: Vec::new(),
+            large_mod_size: 100,
+        }
+    }
+}
+
+/// An external diff command. The old, new and output paths follow its arguments.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct CustomDiff {
+    pub command: String,
+    pub arguments: String,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct Signing {
+    pub store_file: PathBuf,
+    pub store_password: Password,
+    pub key_alias: String,
+    pub key_password: Password,
+}
+
+/// Text that cannot be printed by accident.
+#[derive(Clone, Default, Deserialize)]
+#[serde(transparent)]
+pub struct Password(pub String);
+
+impl fmt::Debug for Password {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("<password>")
+    }
+}

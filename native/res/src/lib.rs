@@ -1,0 +1,1 @@
+//! Reads Android's resource table, binary XML and id files.

@@ -1,0 +1,1 @@
+//! Real tools for hotpatch's tests: fixture builders and Tinker's published appliers.
