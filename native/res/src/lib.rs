@@ -1,1 +1,25 @@
 //! Reads Android's resource table, binary XML and id files.
+//!
+//! [`Table`] borrows `resources.arsc`. [`Element`] is compiled XML as a tree, and [`Manifest`] adds what Android
+//! reads from one. No input makes a reader panic: an [`Error`] names the damaged structure and its offset.
+//! [`decode_text`] reads the files that people type, and [`parse_r_txt`] the symbols of a build.
+
+mod chunk;
+mod error;
+mod limits;
+mod manifest;
+mod r_txt;
+mod string_pool;
+mod table;
+mod text;
+mod value;
+mod xml;
+
+pub use error::{Error, Result};
+pub use manifest::{Manifest, attr};
+pub use r_txt::{RTxtError, Symbol, parse_r_txt};
+pub use string_pool::{Span, StringPool};
+pub use table::{Bag, Config, Content, Entry, OtherChunk, Package, Resource, Table, TypeSpec};
+pub use text::{Text, TextError, decode_text};
+pub use value::{ResourceId, Value};
+pub use xml::{Attribute, Element};
