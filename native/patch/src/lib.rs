@@ -1,5 +1,7 @@
 //! Turns two APKs into a verified Tinker patch.
 
+pub mod config;
+pub mod ids;
 pub mod request;
 
 pub use request::Request;

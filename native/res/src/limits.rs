@@ -8,3 +8,6 @@ pub const MAX_TEXT: usize = 256 << 20;
 
 /// References followed before a chain counts as a loop. Android's own limit.
 pub const MAX_REFERENCE_HOPS: usize = 20;
+
+/// Levels of elements in XML source, whose parser needs more stack for each.
+pub const MAX_SOURCE_DEPTH: usize = 128;
