@@ -1,0 +1,2 @@
+// This file must stay valid as Groovy too: see docs/building.md.
+rootProject.name = "hotpatch"
