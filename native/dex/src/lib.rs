@@ -1,1 +1,37 @@
-//! Reads, compares and writes dex files.
+//! Reads, compares and writes dex files, versions 035 to 040.
+//!
+//! - [`Dex`] borrows a file and reads its header and ids, which costs almost nothing.
+//! - [`Catalog`] finds every item and gives it a [`Print`]: a digest of its content and of all that it refers to,
+//!   the same in whichever file the item stands.
+//! - [`compare`] says how two versions of a [`Class`] differ for a running app.
+//! - [`compose`] lays out any set of classes as one file, reusing the items of a base file where it can.
+//!
+//! All of them see items through [`walk`], the one place that knows where an item holds references.
+
+pub mod bytes;
+mod catalog;
+mod class;
+pub mod code;
+pub mod compare;
+pub mod compose;
+mod debug_info;
+mod error;
+mod file;
+mod flag_class;
+pub mod header;
+pub mod names;
+mod ordinals;
+pub mod rewrite;
+mod section;
+mod validate;
+pub mod walk;
+pub mod widen;
+
+pub use catalog::{Catalog, Print};
+pub use class::{Class, Member, Members};
+pub use error::{Error, Result};
+pub use file::{ClassDef, Dex, Extent, MemberId, Version};
+pub use flag_class::flag_class;
+pub use ordinals::Ordinals;
+pub use section::{PerSection, Section};
+pub use validate::validate;

@@ -1,0 +1,159 @@
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::bytes::Cursor;
+use crate::walk::{self, Form, Visitor};
+use crate::{Class, Dex, Error, Ordinals, PerSection, Result, Section};
+
+/// A digest of an item's content and of everything that it refers to, whatever their indices and offsets.
+pub type Print = u128;
+
+/// Every item of a dex file, with its [`Print`]. Building one checks that each reference has a target.
+pub struct Catalog<'a> {
+    dex: Dex<'a>,
+    /// For the sections that are referred to by offset.
+    ordinals: PerSection<Ordinals>,
+    prints: PerSection<Vec<Print>>,
+}
+
+impl<'a> Catalog<'a> {
+    pub fn new(dex: Dex<'a>) -> Result<Self> {
+        let mut catalog = Self { dex, ordinals: PerSection::default(), prints: PerSection::default() };
+        let mut buffers = Buffers::default();
+        for section in Section::ALL {
+            catalog.read_section(section, &mut buffers)?;
+        }
+        Ok(catalog)
+    }
+
+    fn read_section(&mut self, section: Section, buffers: &mut Buffers) -> Result<()> {
+        let extent = self.dex.layout().sections[section];
+        let mut cursor = Cursor::new(self.dex.data(), extent.offset as usize);
+        let mut prints = Vec::with_capacity(extent.count as usize);
+        let mut offsets = Vec::new();
+        let mut walked = 0;
+        for ordinal in 0..extent.count {
+            if section.is_indexed() {
+                cursor.at = self.dex.offset_of(section, ordinal);
+            } else {
+                cursor.align(section.alignment());
+                offsets.push(cursor.at as u32);
+            }
+            let start = cursor.at;
+            let mut printer = Printer { catalog: self, buffers };
+            walk::item(section, &mut cursor, &mut printer)?;
+            if section == Section::CallSites {
+                // Each call site is linked on its own, so two with the same content are still two.
+                printer.bytes(&ordinal.to_le_bytes());
+            }
+            prints.push(printer.finish());
+            walked += cursor.at - start;
+            if walked > self.dex.data().len() {
+                return Err(Error::new("strings overlap", start));
+            }
+        }
+        self.prints[section] = prints;
+        self.ordinals[section] = Ordinals::new(offsets);
+        Ok(())
+    }
+
+    pub fn dex(&self) -> &Dex<'a> {
+        &self.dex
+    }
+
+    pub fn class(&'a self, index: u32) -> Class<'a> {
+        Class { catalog: self, index }
+    }
+
+    pub fn classes(&'a self) -> impl Iterator<Item = Class<'a>> {
+        (0..self.dex.count(Section::Classes)).map(|index| self.class(index))
+    }
+
+    pub fn ordinals(&self, section: Section) -> &Ordinals {
+        &self.ordinals[section]
+    }
+
+    /// The ordinal of the item that a reference names: the index itself, or the item's place in its section.
+    #[inline]
+    pub fn ordinal(&self, section: Section, reference: u32) -> Option<u32> {
+        if section.is_indexed() {
+            (reference < self.dex.count(section)).then_some(reference)
+        } else {
+            self.ordinals[section].find(reference)
+        }
+    }
+
+    /// A cursor at the start of an item.
+    #[inline]
+    pub fn item(&self, section: Section, ordinal: u32) -> Cursor<'a> {
+        let offset = match section.is_indexed() {
+            true => self.dex.offset_of(section, ordinal),
+            false => self.ordinals[section].offsets()[ordinal as usize] as usize,
+        };
+        Cursor::new(self.dex.data(), offset)
+    }
+
+    pub fn prints(&self, section: Section) -> &[Print] {
+        &self.prints[section]
+    }
+
+    /// The print of the item that a reference names, or `None` where it names none.
+    #[inline]
+    pub fn print(&self, section: Section, reference: u32) -> Option<Print> {
+        let ordinal = if section.is_indexed() { reference } else { self.ordinals[section].find(reference)? };
+        self.prints[section].get(ordinal as usize).copied()
+    }
+
+    /// The print of each value in the encoded array at an offset.
+    pub(crate) fn value_prints(&self, offset: u32) -> Result<Vec<Print>> {
+        let mut cursor = Cursor::new(self.dex.data(), offset as usize);
+        let mut printer = Printer { catalog: self, buffers: &mut Buffers::default() };
+        let count = cursor.uleb()?;
+        (0..count).map(|_| walk::value(&mut cursor, &mut printer).map(|()| printer.finish())).collect()
+    }
+}
+
+#[derive(Default)]
+struct Buffers {
+    /// The item's bytes, with references blanked.
+    plain: Vec<u8>,
+    targets: Vec<[u8; 16]>,
+}
+
+struct Printer<'c, 'a> {
+    catalog: &'c Catalog<'a>,
+    buffers: &'c mut Buffers,
+}
+
+impl Printer<'_, '_> {
+    #[inline]
+    fn finish(&mut self) -> Print {
+        let Buffers { plain, targets } = &mut *self.buffers;
+        plain.extend_from_slice(targets.as_flattened());
+        let print = xxh3_128(plain);
+        plain.clear();
+        targets.clear();
+        print
+    }
+}
+
+impl Visitor for Printer<'_, '_> {
+    #[inline]
+    fn bytes(&mut self, bytes: &[u8]) {
+        self.buffers.plain.extend_from_slice(bytes);
+    }
+
+    #[inline(always)]
+    fn reference(&mut self, section: Section, value: u32, form: Form) -> Option<()> {
+        let Buffers { plain, targets } = &mut *self.buffers;
+        targets.push(self.catalog.print(section, value)?.to_le_bytes());
+        let end = plain.len();
+        // The blank is neither 0 nor all ones, which mean "none".
+        match form {
+            Form::Short(back) => plain[end - back..][..2].copy_from_slice(&[1; 2]),
+            Form::Int(back) => plain[end - back..][..4].copy_from_slice(&[1; 4]),
+            Form::Value(kind) => plain.push(kind),
+            _ => plain.push(1),
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,249 @@
+//! Code items and their instructions.
+
+use crate::bytes::{Cursor, u16_at, u32_at};
+use crate::{Error, Result, Section};
+
+pub mod opcode {
+    pub const NOP: u8 = 0x00;
+    pub const RETURN_VOID: u8 = 0x0e;
+    pub const CONST_STRING: u8 = 0x1a;
+    pub const CONST_STRING_JUMBO: u8 = 0x1b;
+    pub const FILL_ARRAY_DATA: u8 = 0x26;
+    pub const GOTO: u8 = 0x28;
+    pub const GOTO_16: u8 = 0x29;
+    pub const GOTO_32: u8 = 0x2a;
+    pub const PACKED_SWITCH: u8 = 0x2b;
+    pub const SPARSE_SWITCH: u8 = 0x2c;
+    pub const FIRST_IF: u8 = 0x32;
+    pub const LAST_IF: u8 = 0x3d;
+    pub const INVOKE_POLYMORPHIC: u8 = 0xfa;
+    pub const INVOKE_POLYMORPHIC_RANGE: u8 = 0xfb;
+    pub const INVOKE_CUSTOM: u8 = 0xfc;
+    pub const CONST_METHOD_TYPE: u8 = 0xff;
+}
+
+use opcode::*;
+
+/// The length in 16-bit units, 0 for an unused opcode, and what the second unit refers to.
+const fn describe(opcode: u8) -> (u8, Option<Section>) {
+    match opcode {
+        0x1a => (2, Some(Section::Strings)),
+        0x1b => (3, Some(Section::Strings)),
+        0x1c | 0x1f | 0x20 | 0x22 | 0x23 => (2, Some(Section::Types)),
+        0x24 | 0x25 => (3, Some(Section::Types)),
+        0x52..=0x6d => (2, Some(Section::Fields)),
+        0x6e..=0x72 | 0x74..=0x78 => (3, Some(Section::Methods)),
+        0xfa | 0xfb => (4, Some(Section::Methods)),
+        0xfc | 0xfd => (3, Some(Section::CallSites)),
+        0xfe => (2, Some(Section::MethodHandles)),
+        0xff => (2, Some(Section::Protos)),
+        0x3e..=0x43 | 0x73 | 0x79 | 0x7a | 0xe3..=0xf9 => (0, None),
+        0x02 | 0x05 | 0x08 | 0x13 | 0x15 | 0x16 | 0x19 | 0x29 => (2, None),
+        0x2d..=0x3d | 0x44..=0x51 | 0x90..=0xaf | 0xd0..=0xe2 => (2, None),
+        0x03 | 0x06 | 0x09 | 0x14 | 0x17 | 0x26 | 0x2a..=0x2c => (3, None),
+        0x18 => (5, None),
+        _ => (1, None),
+    }
+}
+
+static OPCODES: [(u8, Option<Section>); 256] = {
+    let mut table = [(0, None); 256];
+    let mut opcode = 0;
+    while opcode < 256 {
+        table[opcode] = describe(opcode as u8);
+        opcode += 1;
+    }
+    table
+};
+
+/// Data that lies among the instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Payload {
+    PackedSwitch,
+    SparseSwitch,
+    Array,
+}
+
+/// One instruction or payload.
+#[derive(Clone, Copy)]
+pub struct Instruction<'a> {
+    /// In 16-bit units from the start of the method.
+    pub address: u32,
+    pub bytes: &'a [u8],
+}
+
+impl Instruction<'_> {
+    #[inline]
+    pub fn opcode(&self) -> u8 {
+        self.bytes[0]
+    }
+
+    pub fn units(&self) -> u32 {
+        self.bytes.len() as u32 / 2
+    }
+
+    #[inline]
+    pub fn payload(&self) -> Option<Payload> {
+        payload_kind(self.bytes)
+    }
+
+    pub fn is_nop(&self) -> bool {
+        self.opcode() == NOP && self.payload().is_none()
+    }
+
+    /// What the operand that starts at byte 2 refers to.
+    #[inline]
+    pub fn reference(&self) -> Option<(Section, u32)> {
+        let section = OPCODES[usize::from(self.opcode())].1?;
+        let wide = self.opcode() == CONST_STRING_JUMBO;
+        Some((section, if wide { u32_at(self.bytes, 2) } else { u16_at(self.bytes, 2).into() }))
+    }
+
+    /// The prototype, at byte 6, of a polymorphic call.
+    #[inline]
+    pub fn prototype(&self) -> Option<u32> {
+        matches!(self.opcode(), INVOKE_POLYMORPHIC | INVOKE_POLYMORPHIC_RANGE).then(|| u16_at(self.bytes, 6).into())
+    }
+
+    /// The address that it branches to, or that of its payload.
+    pub fn target(&self) -> Option<u32> {
+        let distance = match self.opcode() {
+            GOTO => (self.bytes[1] as i8).into(),
+            GOTO_16 | FIRST_IF..=LAST_IF => (u16_at(self.bytes, 2) as i16).into(),
+            GOTO_32 | FILL_ARRAY_DATA | PACKED_SWITCH | SPARSE_SWITCH => u32_at(self.bytes, 2) as i32,
+            _ => return None,
+        };
+        Some(self.address.wrapping_add_signed(distance))
+    }
+
+    /// Where the targets start in a switch payload. They fill the rest, four bytes each, and count from the switch.
+    pub fn switch_targets_at(&self) -> Option<usize> {
+        match self.payload()? {
+            Payload::PackedSwitch => Some(8),
+            Payload::SparseSwitch => Some(4 + 4 * usize::from(u16_at(self.bytes, 2))),
+            Payload::Array => None,
+        }
+    }
+}
+
+#[inline]
+fn payload_kind(bytes: &[u8]) -> Option<Payload> {
+    match bytes {
+        [NOP, 1, ..] => Some(Payload::PackedSwitch),
+        [NOP, 2, ..] => Some(Payload::SparseSwitch),
+        [NOP, 3, ..] => Some(Payload::Array),
+        _ => None,
+    }
+}
+
+/// The instruction that starts `at` bytes into a method's instructions. `None` if it is unknown or cut short.
+#[inline]
+pub fn instruction_at(code: &[u8], at: usize) -> Option<Instruction<'_>> {
+    let rest = code.get(at..)?;
+    let length = match payload_kind(rest) {
+        None => 2 * usize::from(OPCODES[usize::from(*rest.first()?)].0),
+        Some(Payload::PackedSwitch) => 8 + 4 * usize::from(u16_at(rest.get(..4)?, 2)),
+        Some(Payload::SparseSwitch) => 4 + 8 * usize::from(u16_at(rest.get(..4)?, 2)),
+        Some(Payload::Array) => {
+            let size = u64::from(u16_at(rest.get(..8)?, 2)) * u64::from(u32_at(rest, 4));
+            usize::try_from(8 + size.next_multiple_of(2)).ok()?
+        }
+    };
+    Some(Instruction { address: at as u32 / 2, bytes: rest.get(..length).filter(|_| length > 0)? })
+}
+
+pub(crate) fn bad_instruction(offset: usize) -> Error {
+    Error::new("an instruction is unknown or runs past the end of its method", offset)
+}
+
+/// A range of instructions with its exception handlers.
+#[derive(Clone, Copy)]
+pub struct Try {
+    pub start: u32,
+    pub length: u16,
+    /// An index into [`CodeItem::handlers`].
+    pub handler: usize,
+}
+
+/// The catch clauses of one or more tries: the type caught, or `None` for all, and the address.
+pub type Handler = Vec<(Option<u32>, u32)>;
+
+/// The size of a code item before its instructions.
+pub const CODE_HEADER_SIZE: usize = 16;
+
+/// A method's body.
+pub struct CodeItem<'a> {
+    pub offset: usize,
+    pub header: &'a [u8],
+    pub instructions: &'a [u8],
+    pub tries: Vec<Try>,
+    pub handlers: Vec<Handler>,
+}
+
+impl<'a> CodeItem<'a> {
+    pub fn read(cursor: &mut Cursor<'a>) -> Result<Self> {
+        let offset = cursor.at;
+        let header = cursor.take(CODE_HEADER_SIZE)?;
+        let instructions = cursor.take(2 * cursor.bounded(u32_at(header, 12), 2)?)?;
+        let mut code = Self { offset, header, instructions, tries: Vec::new(), handlers: Vec::new() };
+        let try_count = usize::from(u16_at(header, 6));
+        if try_count > 0 {
+            cursor.take(instructions.len() % 4)?;
+            code.read_tries(cursor, try_count)?;
+        }
+        Ok(code)
+    }
+
+    /// The counts of registers, arguments and outgoing arguments.
+    pub fn frame(&self) -> &'a [u8] {
+        &self.header[..6]
+    }
+
+    /// The offset of its debug info, or 0.
+    pub fn debug_info(&self) -> u32 {
+        u32_at(self.header, 8)
+    }
+
+    pub fn decode(&self) -> Result<Vec<Instruction<'a>>> {
+        let mut decoded = Vec::with_capacity(self.instructions.len() / 4);
+        let mut at = 0;
+        while at < self.instructions.len() {
+            let instruction = instruction_at(self.instructions, at)
+                .ok_or_else(|| bad_instruction(self.offset + CODE_HEADER_SIZE + at))?;
+            at += instruction.bytes.len();
+            decoded.push(instruction);
+        }
+        Ok(decoded)
+    }
+
+    fn read_tries(&mut self, cursor: &mut Cursor<'a>, count: usize) -> Result<()> {
+        let tries = cursor.take(8 * count)?;
+        let list = cursor.at;
+        let mut starts = Vec::new();
+        for _ in 0..cursor.uleb()? {
+            starts.push(cursor.at - list);
+            let size = cursor.sleb()?;
+            let mut handler = Handler::new();
+            for _ in 0..size.unsigned_abs() {
+                handler.push((Some(cursor.uleb()?), cursor.uleb()?));
+            }
+            if size <= 0 {
+                handler.push((None, cursor.uleb()?));
+            }
+            self.handlers.push(handler);
+        }
+        for item in tries.chunks_exact(8) {
+            let handler = starts
+                .binary_search(&usize::from(u16_at(item, 6)))
+                .map_err(|_| Error::new("a try block points at no handler", self.offset))?;
+            self.tries.push(Try { start: u32_at(item, 0), length: u16_at(item, 4), handler });
+        }
+        Ok(())
+    }
+}
+
+/// The number that starts an encoded handler: its typed clauses, negated if a catch-all follows.
+pub(crate) fn handler_size(handler: &Handler) -> i32 {
+    let typed = handler.iter().filter(|(caught, _)| caught.is_some()).count() as i32;
+    if typed as usize == handler.len() { typed } else { -typed }
+}

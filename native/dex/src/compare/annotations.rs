@@ -1,0 +1,59 @@
+use rustc_hash::FxHashMap;
+
+use super::BuildAnnotations;
+use crate::bytes::Cursor;
+use crate::{Class, Print, Result, Section};
+
+const VISIBILITY_BUILD: u8 = 0;
+
+/// The annotations of a class and its members, as prints.
+#[derive(Default)]
+pub(super) struct Directory {
+    pub class: Vec<Print>,
+    members: FxHashMap<(Section, u32), Vec<Print>>,
+}
+
+impl Directory {
+    pub fn read(class: Class<'_>, build: BuildAnnotations) -> Result<Self> {
+        let mut directory = Self::default();
+        let offset = class.def().annotations as usize;
+        if offset == 0 {
+            return Ok(directory);
+        }
+        let mut cursor = Cursor::new(class.dex().data(), offset);
+        directory.class = read_set(class, cursor.u32()?, build)?;
+        let (fields, methods, parameters) = (cursor.u32()?, cursor.u32()?, cursor.u32()?);
+        // Compilers put their bookkeeping on classes and methods. Fields and parameters compare exactly.
+        for (section, count, build) in
+            [(Section::Fields, fields, BuildAnnotations::Count), (Section::Methods, methods, build)]
+        {
+            for _ in 0..count {
+                directory.members.insert((section, cursor.u32()?), read_set(class, cursor.u32()?, build)?);
+            }
+        }
+        for _ in 0..parameters {
+            let prints = directory.members.entry((Section::Methods, cursor.u32()?)).or_default();
+            prints.extend(class.catalog.print(Section::AnnotationRefLists, cursor.u32()?));
+        }
+        Ok(directory)
+    }
+
+    pub fn of(&self, section: Section, id: u32) -> &[Print] {
+        self.members.get(&(section, id)).map_or(&[], Vec::as_slice)
+    }
+}
+
+fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Vec<Print>> {
+    let mut prints = Vec::new();
+    if offset != 0 {
+        let data = class.dex().data();
+        let mut cursor = Cursor::new(data, offset as usize);
+        for _ in 0..cursor.u32()? {
+            let annotation = cursor.u32()?;
+            if build == BuildAnnotations::Count || Cursor::new(data, annotation as usize).u8()? != VISIBILITY_BUILD {
+                prints.extend(class.catalog.print(Section::Annotations, annotation));
+            }
+        }
+    }
+    Ok(prints)
+}

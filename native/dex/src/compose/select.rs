@@ -1,0 +1,202 @@
+//! Finds the items that a set of classes needs, and which of them the base has.
+
+use std::ptr;
+
+use rustc_hash::FxHashMap;
+
+use super::Leftovers;
+use crate::bytes::Cursor;
+use crate::{Catalog, Class, PerSection, Print, Result, Section, Version, walk};
+
+const NONE: u32 = u32::MAX;
+
+/// An item that may go into the result. In each section the base's items come first, under their own ordinals.
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub source: u32,
+    pub ordinal: u32,
+    pub wanted: bool,
+}
+
+struct Source<'a> {
+    catalog: &'a Catalog<'a>,
+    /// The node of each item met so far. Unused for the base.
+    nodes: PerSection<Vec<u32>>,
+}
+
+pub(super) struct Selection<'a> {
+    /// The base, if there is one, comes first.
+    sources: Vec<Source<'a>>,
+    has_base: bool,
+    pub nodes: PerSection<Vec<Node>>,
+    /// The nodes of the classes, in order.
+    pub classes: Vec<u32>,
+    by_print: PerSection<Option<FxHashMap<Print, u32>>>,
+    code: CodeOwners,
+}
+
+/// Old Android releases rewrite code in place, so methods share a code item only where a compiler saw fit.
+#[derive(Default)]
+struct CodeOwners {
+    taken: Vec<bool>,
+    /// For each code item of the base, another with the same print.
+    twins: Vec<u32>,
+    base_shares_code: bool,
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(base: Option<&'a Catalog<'a>>, classes: &[Class<'a>], leftovers: Leftovers) -> Result<Self> {
+        let base_count = |section: Section| base.map_or(0, |base| base.dex().count(section));
+        let nodes = PerSection::from_fn(|section| {
+            // ART rejects class data that belongs to no class.
+            let wanted = leftovers == Leftovers::Keep && section < Section::ClassData;
+            (0..base_count(section)).map(|ordinal| Node { source: 0, ordinal, wanted }).collect()
+        });
+        let mut selection = Self {
+            sources: Vec::new(),
+            has_base: base.is_some(),
+            nodes,
+            classes: Vec::new(),
+            by_print: PerSection::default(),
+            code: CodeOwners { taken: vec![false; base_count(Section::Code) as usize], ..CodeOwners::default() },
+        };
+        if let Some(base) = base {
+            selection.source(base);
+        }
+        // Members that stay as they are take their code first, before a changed method with equal code can.
+        for class in classes {
+            let source = selection.source(class.catalog);
+            let Some(ordinal) = class.catalog.ordinal(Section::ClassData, class.def().data) else { continue };
+            if selection.is_base(source) || selection.find(source, Section::ClassData, ordinal).is_some() {
+                selection.add(source, Section::ClassData, ordinal)?;
+            }
+        }
+        for class in classes {
+            let source = selection.source(class.catalog);
+            let node = selection.add(source, Section::Classes, class.index)?;
+            selection.classes.push(node);
+        }
+        Ok(selection)
+    }
+
+    pub fn catalog(&self, node: Node) -> &'a Catalog<'a> {
+        self.sources[node.source as usize].catalog
+    }
+
+    pub fn item(&self, section: Section, node: Node) -> Cursor<'a> {
+        self.catalog(node).item(section, node.ordinal)
+    }
+
+    #[inline]
+    pub fn is_base(&self, source: u32) -> bool {
+        self.has_base && source == 0
+    }
+
+    /// The node that a reference inside `from` names.
+    #[inline]
+    pub fn target(&self, from: Node, section: Section, reference: u32) -> Option<u32> {
+        let source = &self.sources[from.source as usize];
+        let ordinal = source.catalog.ordinal(section, reference)?;
+        if self.is_base(from.source) { Some(ordinal) } else { source.nodes[section].get(ordinal as usize).copied() }
+    }
+
+    /// A version that allows the code of every source.
+    pub fn version(&self) -> Version {
+        self.sources.iter().map(|source| source.catalog.dex().version()).max().unwrap_or(Version(35))
+    }
+
+    pub fn exceeded_limit(&self) -> Option<&'static str> {
+        let limits = [
+            (Section::Types, 0xffff, "types"),
+            (Section::Protos, 0xffff, "prototypes"),
+            (Section::Fields, 0x10000, "fields"),
+            (Section::Methods, 0x10000, "methods"),
+            (Section::CallSites, 0x10000, "call sites"),
+            (Section::MethodHandles, 0x10000, "method handles"),
+        ];
+        limits.into_iter().find(|&(section, limit, _)| self.wanted(section) > limit).map(|(.., name)| name)
+    }
+
+    pub fn needs_jumbo_strings(&self) -> bool {
+        self.wanted(Section::Strings) > 0x10000
+    }
+
+    fn wanted(&self, section: Section) -> usize {
+        self.nodes[section].iter().filter(|node| node.wanted).count()
+    }
+
+    fn source(&mut self, catalog: &'a Catalog<'a>) -> u32 {
+        self.sources.iter().position(|source| ptr::eq(source.catalog, catalog)).unwrap_or_else(|| {
+            self.sources.push(Source { catalog, nodes: PerSection::default() });
+            self.sources.len() - 1
+        }) as u32
+    }
+
+    /// Marks an item as wanted, with all that it refers to, and gives its node.
+    #[inline]
+    fn add(&mut self, source: u32, section: Section, ordinal: u32) -> Result<u32> {
+        let node = if self.is_base(source) { ordinal } else { self.node_for(source, section, ordinal) };
+        if section == Section::Code
+            && let Some(taken) = self.code.taken.get_mut(node as usize)
+        {
+            self.code.base_shares_code |= std::mem::replace(taken, true) && source == 0;
+        }
+        if !std::mem::replace(&mut self.nodes[section][node as usize].wanted, true) && section != Section::Strings {
+            self.add_targets(section, self.nodes[section][node as usize])?;
+        }
+        Ok(node)
+    }
+
+    fn add_targets(&mut self, section: Section, node: Node) -> Result<()> {
+        let catalog = self.catalog(node);
+        walk::references(section, &mut self.item(section, node), |section, reference| {
+            self.add(node.source, section, catalog.ordinal(section, reference)?).ok().map(drop)
+        })
+    }
+
+    /// The node of an item from outside the base: one with the same content, or else a new one.
+    fn node_for(&mut self, source: u32, section: Section, ordinal: u32) -> u32 {
+        let Source { catalog, nodes } = &mut self.sources[source as usize];
+        let catalog = *catalog;
+        nodes[section].resize(catalog.dex().count(section) as usize, NONE);
+        if nodes[section][ordinal as usize] == NONE {
+            let node = self.find(source, section, ordinal).unwrap_or_else(|| {
+                let node = self.nodes[section].len() as u32;
+                self.nodes[section].push(Node { source, ordinal, wanted: false });
+                if section != Section::Code {
+                    self.prints(section).insert(catalog.prints(section)[ordinal as usize], node);
+                }
+                node
+            });
+            self.sources[source as usize].nodes[section][ordinal as usize] = node;
+        }
+        self.sources[source as usize].nodes[section][ordinal as usize]
+    }
+
+    fn find(&mut self, source: u32, section: Section, ordinal: u32) -> Option<u32> {
+        let print = self.sources[source as usize].catalog.prints(section)[ordinal as usize];
+        let mut node = *self.prints(section).get(&print)?;
+        if section == Section::Code && !self.code.base_shares_code {
+            while self.code.taken[node as usize] && self.code.twins[node as usize] != NONE {
+                node = self.code.twins[node as usize];
+            }
+            self.prints(section).insert(print, node);
+            return (!self.code.taken[node as usize]).then_some(node);
+        }
+        Some(node)
+    }
+
+    fn prints(&mut self, section: Section) -> &mut FxHashMap<Print, u32> {
+        self.by_print[section].get_or_insert_with(|| {
+            let prints = if self.has_base { self.sources[0].catalog.prints(section) } else { &[] };
+            let mut nodes = FxHashMap::with_capacity_and_hasher(prints.len(), Default::default());
+            for (ordinal, &print) in prints.iter().enumerate() {
+                let twin = nodes.insert(print, ordinal as u32);
+                if section == Section::Code {
+                    self.code.twins.push(twin.unwrap_or(NONE));
+                }
+            }
+            nodes
+        })
+    }
+}

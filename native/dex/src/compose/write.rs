@@ -1,0 +1,152 @@
+//! Writes the numbered items. Sections go in the order of their references, so every offset is known when needed.
+
+use rustc_hash::FxHashMap;
+
+use super::number::Numbering;
+use super::select::{Node, Selection};
+use super::{ComposeError, Image, Placed};
+use crate::bytes::{Cursor, pad, set_u32};
+use crate::code::CodeItem;
+use crate::header::{HEADER_SIZE, Layout};
+use crate::rewrite::rewrite;
+use crate::widen::Widened;
+use crate::{Extent, PerSection, Result, Section};
+
+/// A departure from an item as its source has it.
+#[derive(Default)]
+struct Edit {
+    /// Other content, whose references still count in the source.
+    bytes: Option<Vec<u8>>,
+    /// Another node for its one reference into that section.
+    redirect: Option<(Section, u32)>,
+}
+
+struct Writer<'a> {
+    selection: Selection<'a>,
+    numbering: Numbering,
+    edits: PerSection<FxHashMap<u32, Edit>>,
+}
+
+pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
+    let numbering = Numbering::new(&selection);
+    let mut writer = Writer { selection, numbering, edits: PerSection::default() };
+    if writer.selection.needs_jumbo_strings() {
+        writer.widen_strings()?;
+    }
+    writer.order_call_site_arrays()?;
+    writer.image()
+}
+
+impl Writer<'_> {
+    /// Adds a copy of the item that `from` refers to, at the end of its section.
+    fn append_copy(&mut self, from: Node, section: Section, reference: u32) -> u32 {
+        let ordinal = self.selection.catalog(from).ordinal(section, reference).unwrap_or_default();
+        let node = self.selection.nodes[section].len() as u32;
+        self.selection.nodes[section].push(Node { ordinal, ..from });
+        self.numbering.order[section].push(node);
+        self.numbering.values[section].push(0);
+        node
+    }
+
+    fn widen_strings(&mut self) -> Result<(), ComposeError> {
+        for id in self.numbering.order[Section::Code].clone() {
+            let node = self.selection.nodes[Section::Code][id as usize];
+            let mut cursor = self.selection.item(Section::Code, node);
+            let code = CodeItem::read(&mut cursor)?;
+            let is_high =
+                |index: u32| self.numbering.value(&self.selection, node, Section::Strings, index) > Some(0xffff);
+            let Some(widened) = Widened::new(&code, true, is_high)? else { continue };
+            let bytes = Some(widened.code_item(true).map_err(|_| ComposeError::Full("strings"))?);
+            let mut redirect = None;
+            if code.debug_info() != 0 {
+                // Other methods may share the original.
+                let copy = self.append_copy(node, Section::DebugInfo, code.debug_info());
+                let moved = widened.debug_info(Cursor::new(cursor.data, code.debug_info() as usize))?;
+                self.edits[Section::DebugInfo].insert(copy, Edit { bytes: Some(moved), redirect: None });
+                redirect = Some((Section::DebugInfo, copy));
+            }
+            self.edits[Section::Code].insert(id, Edit { bytes, redirect });
+        }
+        Ok(())
+    }
+
+    /// The format wants call sites sorted by the offsets of their arrays.
+    fn order_call_site_arrays(&mut self) -> Result<()> {
+        let mut last = None;
+        for id in self.numbering.order[Section::CallSites].clone() {
+            let node = self.selection.nodes[Section::CallSites][id as usize];
+            let offset = self.selection.item(Section::CallSites, node).u32()?;
+            let mut array = self.selection.target(node, Section::Arrays, offset);
+            if array < last {
+                let copy = self.append_copy(node, Section::Arrays, offset);
+                self.edits[Section::CallSites]
+                    .insert(id, Edit { bytes: None, redirect: Some((Section::Arrays, copy)) });
+                array = Some(copy);
+            }
+            last = array;
+        }
+        Ok(())
+    }
+
+    fn image(mut self) -> Result<Image, ComposeError> {
+        let mut sections = PerSection::from_fn(|it| Extent { offset: 0, count: self.numbering.order[it].len() as u32 });
+        let mut tables_end = HEADER_SIZE + 4 * sections[Section::Strings].count as usize;
+        for section in Section::TABLES {
+            sections[section].offset = tables_end as u32;
+            tables_end += section.item_size().unwrap_or(0) * sections[section].count as usize;
+        }
+        let mut bytes = vec![0; tables_end];
+        let mut items = PerSection::<Vec<Placed>>::default();
+        for section in Section::ALL {
+            if section.item_size().is_some() {
+                let (mut table, offset) = (Vec::new(), sections[section].offset);
+                items[section] = self.section(section, &mut table, offset)?;
+                bytes[offset as usize..][..table.len()].copy_from_slice(&table);
+            } else {
+                items[section] = self.section(section, &mut bytes, 0)?;
+                sections[section].offset = items[section].first().map_or(0, |first| first.start);
+            }
+        }
+        if bytes.len() > i32::MAX as usize {
+            return Err(ComposeError::Full("bytes"));
+        }
+        for (index, string) in items[Section::Strings].iter().enumerate() {
+            set_u32(&mut bytes, HEADER_SIZE + 4 * index, string.start);
+        }
+        pad(&mut bytes, 4);
+        let map = bytes.len() as u32;
+        for section in Section::ALL.into_iter().filter(|&section| items[section].is_empty()) {
+            sections[section].offset = map;
+        }
+        let (version, string_ids) = (self.selection.version(), HEADER_SIZE as u32);
+        let layout = Layout { version, string_ids, sections, map, has_other_sections: false };
+        bytes.resize(bytes.len() + layout.map_size(), 0);
+        Ok(Image { bytes, layout, items })
+    }
+
+    /// Appends a section to `out`, which starts at `origin` in the file.
+    fn section(&mut self, section: Section, out: &mut Vec<u8>, origin: u32) -> Result<Vec<Placed>> {
+        let order = std::mem::take(&mut self.numbering.order[section]);
+        let mut placed = Vec::with_capacity(order.len());
+        for id in order {
+            pad(out, section.alignment());
+            let start = origin + out.len() as u32;
+            let node = self.selection.nodes[section][id as usize];
+            let edit = self.edits[section].get(&id);
+            let edited = edit.and_then(|edit| edit.bytes.as_deref());
+            let redirect = edit.and_then(|edit| edit.redirect);
+            let mut cursor = edited.map_or_else(|| self.selection.item(section, node), |bytes| Cursor::new(bytes, 0));
+            rewrite(section, &mut cursor, out, |target, reference| match redirect {
+                Some((redirected, node)) if redirected == target => Some(self.numbering.values[target][node as usize]),
+                _ => self.numbering.value(&self.selection, node, target, reference),
+            })?;
+            // A copy appended from the base is not the base's own item.
+            let is_original = self.selection.is_base(node.source) && id == node.ordinal && edited.is_none();
+            placed.push(Placed { start, end: origin + out.len() as u32, in_base: is_original.then_some(id) });
+            if !section.is_indexed() {
+                self.numbering.values[section][id as usize] = start;
+            }
+        }
+        Ok(placed)
+    }
+}

@@ -1,0 +1,108 @@
+//! Encoded values: the content of annotations, static fields and call sites.
+
+use super::{Form, Visitor, Walker};
+use crate::{Result, Section};
+
+/// Compilers nest a few levels deep. The limit keeps a damaged file from exhausting the stack.
+const MAX_NESTING: u32 = 64;
+
+const BYTE: u8 = 0x00;
+const SHORT: u8 = 0x02;
+const CHAR: u8 = 0x03;
+const INT: u8 = 0x04;
+const LONG: u8 = 0x06;
+const FLOAT: u8 = 0x10;
+const DOUBLE: u8 = 0x11;
+const ARRAY: u8 = 0x1c;
+const ANNOTATION: u8 = 0x1d;
+const NULL: u8 = 0x1e;
+const BOOLEAN: u8 = 0x1f;
+
+fn target(kind: u8) -> Option<Section> {
+    Some(match kind {
+        0x15 => Section::Protos,
+        0x16 => Section::MethodHandles,
+        0x17 => Section::Strings,
+        0x18 => Section::Types,
+        0x19 | 0x1b => Section::Fields,
+        0x1a => Section::Methods,
+        _ => return None,
+    })
+}
+
+impl<V: Visitor> Walker<'_, '_, V> {
+    pub(super) fn array(&mut self, depth: u32) -> Result<()> {
+        (0..self.plain_uleb()?).try_for_each(|_| self.value(depth))
+    }
+
+    pub(super) fn annotation(&mut self, depth: u32) -> Result<()> {
+        self.index(Section::Types)?;
+        for _ in 0..self.plain_uleb()? {
+            self.index(Section::Strings)?;
+            self.value(depth)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn value(&mut self, depth: u32) -> Result<()> {
+        if depth > MAX_NESTING {
+            return Err(self.cursor.error("values are nested more than 64 deep"));
+        }
+        let start = self.cursor.at;
+        let tag = self.cursor.u8()?;
+        let (kind, width) = (tag & 0x1f, usize::from(tag >> 5) + 1);
+        let widest = match kind {
+            BYTE | ARRAY | ANNOTATION | NULL => 1,
+            SHORT | CHAR | BOOLEAN => 2,
+            INT | FLOAT => 4,
+            LONG | DOUBLE => 8,
+            _ => target(kind).map_or(0, |_| 4),
+        };
+        if width > widest {
+            return Err(crate::Error::new("an encoded value has an unknown type or width", start));
+        }
+        match kind {
+            ARRAY => return self.array(depth + 1),
+            ANNOTATION => return self.annotation(depth + 1),
+            NULL | BOOLEAN => return Ok(()),
+            _ => {}
+        }
+        let bits = self.cursor.take(width)?.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+        if let Some(section) = target(kind) {
+            return self.varying(start, section, bits as u32, Form::Value(kind));
+        }
+        let (bits, width) = shortest(kind, bits, width, V::CANONICAL_NAN);
+        let mut encoded = [kind | (width as u8 - 1) << 5; 9];
+        encoded[1..].copy_from_slice(&bits.to_le_bytes());
+        self.substitute(start, &encoded[..=width]);
+        Ok(())
+    }
+
+    fn index(&mut self, section: Section) -> Result<()> {
+        let start = self.cursor.at;
+        let index = self.cursor.uleb()?;
+        self.varying(start, section, index, Form::Uleb)
+    }
+}
+
+/// The bits and width of a number's shortest encoding.
+fn shortest(kind: u8, bits: u64, width: usize, canonical_nan: bool) -> (u64, usize) {
+    let bytes_for = |significant: u32| significant.max(1).div_ceil(8) as usize;
+    let unused = 64 - 8 * width;
+    match kind {
+        CHAR => (bits, bytes_for(64 - bits.leading_zeros())),
+        FLOAT | DOUBLE => {
+            let bits = match bits << unused {
+                bits if canonical_nan && kind == FLOAT && f32::from_bits((bits >> 32) as u32).is_nan() => 0x7fc0 << 48,
+                bits if canonical_nan && kind == DOUBLE && f64::from_bits(bits).is_nan() => 0x7ff8 << 48,
+                bits => bits,
+            };
+            let width = bytes_for(64 - bits.trailing_zeros());
+            (bits >> (64 - 8 * width), width)
+        }
+        _ => {
+            let value = ((bits << unused) as i64) >> unused;
+            (value as u64, bytes_for(65 - (value ^ value >> 63).leading_zeros()))
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Turns `const-string` into `const-string/jumbo`, for strings whose index no longer fits 16 bits.
+
+use crate::bytes::{Cursor, pad, push_sleb, push_uleb, set_u16, set_u32, u32_at};
+use crate::code::opcode::*;
+use crate::code::{CodeItem, Instruction, handler_size};
+use crate::debug_info::DebugInfo;
+use crate::{Error, Result};
+
+/// A method's instructions at their new addresses.
+pub struct Widened<'a> {
+    code: &'a CodeItem<'a>,
+    instructions: Vec<Instruction<'a>>,
+    /// The new length of each instruction.
+    units: Vec<u32>,
+    /// The new address of each instruction, and of the end.
+    addresses: Vec<u32>,
+}
+
+impl<'a> Widened<'a> {
+    /// `None` if no string of the method is too high. With `realign`, payloads stay at even addresses, as ART needs.
+    pub fn new(code: &'a CodeItem<'a>, realign: bool, is_high: impl Fn(u32) -> bool) -> Result<Option<Self>> {
+        let instructions = code.decode()?;
+        let grows = |instruction: &Instruction<'_>| {
+            instruction.opcode() == CONST_STRING && instruction.reference().is_some_and(|(_, index)| is_high(index))
+        };
+        if !instructions.iter().any(grows) {
+            return Ok(None);
+        }
+        let mut units: Vec<u32> = instructions.iter().map(|it| it.units() + u32::from(grows(it))).collect();
+        for (units, pair) in units.iter_mut().zip(instructions.windows(2)) {
+            if realign && pair[0].is_nop() && pair[1].payload().is_some() {
+                *units = 0;
+            }
+        }
+        let mut widened = Self { code, instructions, units, addresses: Vec::new() };
+        widened.place(realign);
+        while widened.lengthen_gotos() {
+            widened.place(realign);
+        }
+        Ok(Some(widened))
+    }
+
+    fn place(&mut self, realign: bool) {
+        self.addresses.clear();
+        let mut next = 0u32;
+        for (instruction, units) in self.instructions.iter().zip(&self.units) {
+            if realign && instruction.payload().is_some() {
+                next = next.next_multiple_of(2);
+            }
+            self.addresses.push(next);
+            next += units;
+        }
+        self.addresses.push(next);
+    }
+
+    fn lengthen_gotos(&mut self) -> bool {
+        let mut changed = false;
+        for ordinal in 0..self.instructions.len() {
+            if let (GOTO..=GOTO_32, Some(distance)) = (self.instructions[ordinal].opcode(), self.distance(ordinal)) {
+                let needed =
+                    1 + u32::from(i8::try_from(distance).is_err()) + u32::from(i16::try_from(distance).is_err());
+                changed |= needed > self.units[ordinal];
+                self.units[ordinal] = needed.max(self.units[ordinal]);
+            }
+        }
+        changed
+    }
+
+    fn distance(&self, ordinal: usize) -> Option<i32> {
+        Some(self.moved(self.instructions[ordinal].target()?).wrapping_sub(self.addresses[ordinal]) as i32)
+    }
+
+    /// Where an old address is now. One inside an instruction, or past the end, keeps its distance from that place.
+    fn moved(&self, address: u32) -> u32 {
+        let end = self.code.instructions.len() as u32 / 2;
+        let (ordinal, start) = match self.instructions.partition_point(|it| it.address <= address) {
+            count if address >= end => (count, end),
+            count => (count - 1, self.instructions[count - 1].address),
+        };
+        self.addresses[ordinal].wrapping_add(address - start)
+    }
+
+    /// The code item. Its references keep their values. Without `move_tries` the tries keep their old addresses.
+    pub fn code_item(&self, move_tries: bool) -> Result<Vec<u8>> {
+        let mut out = self.code.header.to_vec();
+        set_u32(&mut out, 12, self.addresses[self.instructions.len()]);
+        for ordinal in 0..self.instructions.len() {
+            out.resize(self.code.header.len() + 2 * self.addresses[ordinal] as usize, 0);
+            self.push_instruction(ordinal, &mut out).ok_or_else(|| self.too_long())?;
+        }
+        if !self.code.tries.is_empty() {
+            let moved = |address: u32| if move_tries { self.moved(address) } else { address };
+            self.push_tries(&mut out, moved).ok_or_else(|| self.too_long())?;
+        }
+        Ok(out)
+    }
+
+    /// The debug info item at the cursor, with its addresses moved.
+    pub fn debug_info(&self, cursor: Cursor<'_>) -> Result<Vec<u8>> {
+        let mut info = DebugInfo::read(cursor)?;
+        info.events.iter_mut().for_each(|(address, _)| *address = self.moved(*address));
+        Ok(info.encode())
+    }
+
+    fn push_instruction(&self, ordinal: usize, out: &mut Vec<u8>) -> Option<()> {
+        let instruction = self.instructions[ordinal];
+        let start = out.len();
+        out.extend(instruction.bytes);
+        out.resize(start + 2 * self.units[ordinal] as usize, 0);
+        let bytes = &mut out[start..];
+        match (instruction.opcode(), self.units[ordinal], self.distance(ordinal)) {
+            (CONST_STRING, 3, _) => bytes[0] = CONST_STRING_JUMBO,
+            (GOTO, 1, Some(distance)) => bytes[1] = distance as u8,
+            (opcode, units, Some(distance)) => {
+                if matches!(opcode, GOTO..=GOTO_32) {
+                    set_u16(bytes, 0, if units == 2 { GOTO_16 } else { GOTO_32 }.into());
+                }
+                match units {
+                    2 => set_u16(bytes, 2, i16::try_from(distance).ok()? as u16),
+                    _ => set_u32(bytes, 2, distance as u32),
+                }
+            }
+            _ => {}
+        }
+        if let Some(first) = instruction.switch_targets_at() {
+            let is_user = |it: &&Instruction<'_>| {
+                matches!(it.opcode(), PACKED_SWITCH | SPARSE_SWITCH) && it.target() == Some(instruction.address)
+            };
+            let mut users = self.instructions.iter().filter(is_user);
+            let switch = users.next().map_or(instruction.address, |switch| switch.address);
+            if users.next().is_some() {
+                return None;
+            }
+            for at in (first..bytes.len()).step_by(4) {
+                let target = self.moved(switch.wrapping_add(u32_at(bytes, at)));
+                set_u32(bytes, at, target.wrapping_sub(self.moved(switch)));
+            }
+        }
+        Some(())
+    }
+
+    fn push_tries(&self, out: &mut Vec<u8>, moved: impl Fn(u32) -> u32) -> Option<()> {
+        let (mut list, mut offsets) = (Vec::new(), Vec::new());
+        push_uleb(&mut list, self.code.handlers.len() as u32);
+        for handler in &self.code.handlers {
+            offsets.push(u16::try_from(list.len()).ok()?);
+            push_sleb(&mut list, handler_size(handler));
+            for &(caught, address) in handler {
+                caught.into_iter().chain([moved(address)]).for_each(|number| push_uleb(&mut list, number));
+            }
+        }
+        pad(out, 4);
+        for item in &self.code.tries {
+            let (start, end) = (moved(item.start), moved(item.start.checked_add(item.length.into())?));
+            out.extend(start.to_le_bytes());
+            out.extend(u16::try_from(end.checked_sub(start)?).ok()?.to_le_bytes());
+            out.extend(offsets[item.handler].to_le_bytes());
+        }
+        out.extend(list);
+        Some(())
+    }
+
+    fn too_long(&self) -> Error {
+        Error::new("a method's branches or tries cannot reach past its wider strings", self.code.offset)
+    }
+}
