@@ -1,1 +1,6 @@
 //! DexDiff and bsdiff, as Tinker's device library applies them.
+
+pub mod dexdiff;
+mod runtime;
+
+pub use runtime::{NotARelease, Release, Runtime};
