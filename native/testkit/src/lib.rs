@@ -1,1 +1,28 @@
 //! Real tools for hotpatch's tests: fixture builders and Tinker's published appliers.
+//!
+//! This crate uses no other hotpatch crate, so that it cannot share their mistakes. An `Err` always means that the
+//! thing under test was refused. A missing tool or a faulty fixture panics.
+//!
+//! Packages are fetched with `mvn` and `npm` into `$XDG_CACHE_HOME/hotpatch/testkit`. To test against another Tinker
+//! release, put its classes in `HOTPATCH_TINKER_CLASSPATH` and its number in `HOTPATCH_TINKER_RELEASE`.
+
+mod apidemos;
+mod apk;
+mod archive;
+mod cache;
+mod classpath;
+mod dex;
+mod judge;
+mod jvm;
+mod keystore;
+mod tinker;
+mod tool;
+
+pub use apidemos::{ApkPair, apidemos_pairs};
+pub use apk::{ApkBuilder, android_framework};
+pub use archive::{Entry, read_zip, write_zip};
+pub use classpath::java_classpath;
+pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};
+pub use judge::{Verdict, judge};
+pub use keystore::{KeyAlgorithm, Keystore, StoreFormat, keystore, keystore_with_passwords};
+pub use tinker::{tinker_apply_dex, tinker_bsdiff, tinker_bspatch, tinker_diff_dex, tinker_patch, tinker_release};

@@ -1,0 +1,72 @@
+package hotpatch.testkit;
+
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jf.baksmali.Adaptors.ClassDefinition;
+import org.jf.baksmali.BaksmaliOptions;
+import org.jf.baksmali.formatter.BaksmaliWriter;
+import org.jf.dexlib2.dexbacked.DexBackedDexFile;
+import org.jf.dexlib2.iface.ClassDef;
+
+/** Classes as baksmali prints them, which is free of indices and offsets. */
+final class Disassembly {
+    private Disassembly() {}
+
+    static Map<String, ClassDef> classes(byte[] dex) {
+        Map<String, ClassDef> classes = new LinkedHashMap<>();
+        for (ClassDef definition : new DexBackedDexFile(null, dex).getClasses()) {
+            classes.putIfAbsent(definition.getType(), definition);
+        }
+        return classes;
+    }
+
+    static String text(ClassDef definition) {
+        var options = new BaksmaliOptions();
+        options.sequentialLabels = true;
+        options.accessorComments = false;
+        var text = new StringWriter();
+        try (var writer = new BaksmaliWriter(text)) {
+            new ClassDefinition(options, definition).writeTo(writer);
+        } catch (IOException impossible) {
+            throw new UncheckedIOException(impossible);
+        }
+        return text.toString();
+    }
+
+    /** The lines of {@link #text} that an app can observe. Indentation stays: it says what an annotation is on. */
+    static List<String> behaviour(ClassDef definition) {
+        List<String> lines = new ArrayList<>();
+        boolean inBuildAnnotation = false;
+        for (String line : text(definition).split("\\R")) {
+            String statement = line.strip();
+            if (inBuildAnnotation || statement.startsWith(".annotation build ")) {
+                inBuildAnnotation = !statement.equals(".end annotation");
+            } else if (statement.equals(".end param")) {
+                String last = lines.get(lines.size() - 1).strip();
+                if (last.startsWith(".param ") && !last.contains("\"")) {
+                    lines.remove(lines.size() - 1);
+                }
+            } else if (!isPadding(statement)) {
+                lines.add(withoutEncoding(line, statement));
+            }
+        }
+        return lines;
+    }
+
+    private static boolean isPadding(String statement) {
+        return statement.isEmpty() || statement.startsWith("# ") || statement.equals("nop")
+                || statement.equals(".end field");
+    }
+
+    private static String withoutEncoding(String line, String statement) {
+        if (statement.startsWith("const-string/jumbo ") || statement.startsWith("goto/")) {
+            return line.replaceFirst("/\\w+", "");
+        }
+        return statement.startsWith("invoke-custom") ? line.replaceFirst("call_site_\\d+", "call_site") : line;
+    }
+}
