@@ -2,6 +2,7 @@
 
 pub mod config;
 pub mod ids;
+pub mod prepare;
 pub mod request;
 
 pub use request::Request;

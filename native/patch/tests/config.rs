@@ -109,7 +109,11 @@ fn names_what_it_skips_with_the_nearest_setting() {
         ("dex", "<dexMode value='row'/>", "neither raw nor jar"),
         ("sign", "<keyPassword value='s3cret'/>", "Did you mean <keypass>?"),
         ("sign", "<path value='a.jks'/>", "the keystore is not used"),
-        ("res", "<pattern value='res/*'/>", "line 2: <issue id=\"res\"> is unknown, so all of it is skipped. Did you mean \"resource\"?"),
+        (
+            "res",
+            "<pattern value='res/*'/>",
+            "line 2: <issue id=\"res\"> is unknown, so all of it is skipped. Did you mean \"resource\"?",
+        ),
         ("zzz", "", "The ids are property, dex, lib, resource, packageConfig, sign, arkHot"),
     ] {
         let warnings = read(section(id, content)).unwrap().warnings;
@@ -120,7 +124,10 @@ fn names_what_it_skips_with_the_nearest_setting() {
 #[test]
 fn rejects_what_it_cannot_honour() {
     for (text, expected) in [
-        (section("property", "<isProtectedApp value='yes'/>"), "line 3: <isProtectedApp> is \"yes\". Write true or false"),
+        (
+            section("property", "<isProtectedApp value='yes'/>"),
+            "line 3: <isProtectedApp> is \"yes\". Write true or false",
+        ),
         (section("property", "<useSign value='true'/>"), "gives no <path>"),
         (section("dex", "<pattern value=' '/>"), "line 3: <pattern> is \"\""),
         (section("dex", "<loader>shop.App</loader>"), "<loader> has no value attribute"),

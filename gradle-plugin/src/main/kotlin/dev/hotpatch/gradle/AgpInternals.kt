@@ -1,0 +1,111 @@
+package dev.hotpatch.gradle
+
+import com.android.build.api.variant.ApplicationVariant
+import dev.hotpatch.gradle.tasks.SigningKey
+import org.gradle.api.NamedDomainObjectCollection
+import org.gradle.api.Project
+import org.gradle.api.Task
+import org.gradle.api.attributes.Attribute
+import org.gradle.api.file.RegularFile
+import org.gradle.api.provider.Provider
+import org.gradle.api.tasks.PathSensitivity
+import org.gradle.api.tasks.TaskProvider
+import java.io.File
+
+/**
+ * Everything that AGP's variant API does not offer: its tasks by name, its internal getters, and its DSL, whose
+ * signatures differ between versions. When a new AGP breaks the plugin, look here first.
+ */
+internal class AgpInternals(
+    private val project: Project,
+    private val variant: ApplicationVariant,
+) {
+    private val suffix = variant.name.replaceFirstChar(Char::uppercaseChar)
+    private val android: Any get() = project.extensions.getByName("android")
+
+    /** AGP tracks aapt2's arguments, but neither the content nor the producer of a file that they name. */
+    fun linkWith(stableIds: Provider<RegularFile>) {
+        configure("process${suffix}Resources", "bundle${suffix}Resources") {
+            it.inputs
+                .file(stableIds)
+                .withPropertyName("hotpatchStableIds")
+                .withPathSensitivity(PathSensitivity.NONE)
+        }
+    }
+
+    fun startBuildAfter(task: TaskProvider<*>) {
+        configure("pre${suffix}Build") { it.mustRunAfter(task) }
+    }
+
+    fun hasOwnStableIds(): Boolean {
+        val parameters = android.read("androidResources")?.read("additionalParameters") as? Iterable<*>
+        return parameters?.any { "--stable-ids" in it.toString() } == true
+    }
+
+    /** The uncompiled `res` folders of the variant and of its libraries. */
+    fun resourceDirs(): List<Any> {
+        val artifactType = Attribute.of("artifactType", String::class.java)
+        val libraries =
+            variant.runtimeConfiguration.incoming.artifactView { it.attributes.attribute(artifactType, "android-res") }
+        return listOfNotNull(variant.sources.read("res")?.read("all"), libraries.files)
+    }
+
+    /** The shrinker rules that the script names, without those that AGP generates. */
+    fun ownRuleFiles(): List<File> {
+        val generated =
+            project.layout.buildDirectory.asFile
+                .get()
+        return dimensions()
+            .flatMap { (it.read("proguardFiles") as? Iterable<*>)?.filterIsInstance<File>().orEmpty() }
+            .filterNot { it.startsWith(generated) }
+    }
+
+    /** The key that signs the APK. The variant's own copy is internal, but alone shows another plugin's choice. */
+    fun signingKey(): SigningKey? =
+        injectedKey()
+            ?: variant.read("signingConfig")?.let { keyOf(it.read("delegate") ?: it) }
+            ?: dimensions().firstNotNullOfOrNull { it.read("signingConfig") }?.let(::keyOf)
+
+    /** What Android Studio's "Generate Signed APK" passes. */
+    private fun injectedKey(): SigningKey? {
+        val (store, storePassword, alias, keyPassword) =
+            listOf("store.file", "store.password", "key.alias", "key.password").map {
+                project.providers.gradleProperty("android.injected.signing.$it").orNull ?: return null
+            }
+        return SigningKey(project.file(store), storePassword, alias, keyPassword)
+    }
+
+    private fun keyOf(config: Any): SigningKey? {
+        fun value(name: String): Any? = config.read(name).let { if (it is Provider<*>) it.orNull else it }
+        return SigningKey(
+            storeFile = value("storeFile") as? File ?: return null,
+            storePassword = value("storePassword") as? String ?: return null,
+            keyAlias = value("keyAlias") as? String ?: return null,
+            keyPassword = value("keyPassword") as? String ?: return null,
+        )
+    }
+
+    /** The DSL objects that make up the variant, strongest first. */
+    private fun dimensions(): List<Any> {
+        fun find(
+            container: String,
+            name: String?,
+        ): Any? = name?.let { (android.read(container) as? NamedDomainObjectCollection<*>)?.findByName(it) }
+        val flavors = variant.productFlavors.map { find("productFlavors", it.second) }
+        return (listOf(find("buildTypes", variant.buildType)) + flavors + android.read("defaultConfig")).filterNotNull()
+    }
+
+    /** AGP registers its tasks after the variant callbacks, so `tasks.named` would come too early. */
+    private fun configure(
+        vararg names: String,
+        action: (Task) -> Unit,
+    ) {
+        project.tasks.configureEach { if (it.name in names) action(it) }
+    }
+}
+
+/** The value of a public getter, or null if this AGP has none of that name. */
+private fun Any.read(property: String): Any? {
+    val getter = "get${property.replaceFirstChar(Char::uppercaseChar)}"
+    return javaClass.methods.find { it.name == getter && it.parameterCount == 0 }?.invoke(this)
+}

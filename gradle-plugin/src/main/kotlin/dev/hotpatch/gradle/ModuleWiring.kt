@@ -1,0 +1,47 @@
+package dev.hotpatch.gradle
+
+import com.android.build.api.variant.ApplicationAndroidComponentsExtension
+import com.android.build.api.variant.ApplicationVariant
+import dev.hotpatch.gradle.core.Core
+import dev.hotpatch.gradle.dsl.TinkerPatchExtension
+import dev.hotpatch.gradle.tasks.CoreTask
+import org.gradle.api.Action
+import org.gradle.api.Project
+
+internal const val TASK_GROUP = "tinker"
+
+/** Gives each variant its tasks. An IDE sync runs all of this, so it only registers tasks and connects providers. */
+internal class ModuleWiring(
+    private val project: Project,
+    private val settings: TinkerPatchExtension,
+) {
+    private val components = project.extensions.getByType(ApplicationAndroidComponentsExtension::class.java)
+    private val variants = mutableMapOf<String, ApplicationVariant>()
+
+    fun wire() {
+        project.tasks.withType(CoreTask::class.java).configureEach {
+            it.group = TASK_GROUP
+            it.core.set(Core.of(project))
+        }
+        components.onVariants(components.selector().all(), Action(::wireVariant))
+        // The inner action runs after those of AGP and of the build script.
+        project.afterEvaluate { project.afterEvaluate { finish() } }
+    }
+
+    private fun wireVariant(variant: ApplicationVariant) {
+        if (!settings.tinkerEnable) return
+        variants[variant.name] = variant
+        val choices = VariantChoices(project, settings, variant, variants)
+        VariantWiring(project, settings, variant, choices, components.pluginVersion).wire()
+    }
+
+    private fun finish() {
+        if (!settings.tinkerEnable) {
+            project.logger.lifecycle("hotpatch is off in $project: tinkerEnable is false.")
+            return
+        }
+        for (name in settings.variants.keys - variants.keys) {
+            project.logger.warn("warning: tinkerPatch.variant('$name') matches none of ${variants.keys}.")
+        }
+    }
+}

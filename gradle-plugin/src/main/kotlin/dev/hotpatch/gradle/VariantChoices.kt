@@ -1,0 +1,83 @@
+package dev.hotpatch.gradle
+
+import com.android.build.api.artifact.SingleArtifact
+import com.android.build.api.variant.ApplicationVariant
+import dev.hotpatch.gradle.dsl.TinkerPatchExtension
+import dev.hotpatch.gradle.dsl.VariantSettings
+import dev.hotpatch.gradle.dsl.given
+import dev.hotpatch.gradle.tasks.BaseInputs
+import org.gradle.api.GradleException
+import org.gradle.api.Project
+import org.gradle.api.file.Directory
+import org.gradle.api.file.FileCollection
+import org.gradle.api.provider.Provider
+import java.util.concurrent.Callable
+
+/** The settings as they apply to one variant. Each is read when Gradle asks, so that later assignments count. */
+internal class VariantChoices(
+    private val project: Project,
+    private val settings: TinkerPatchExtension,
+    private val variant: ApplicationVariant,
+    private val variants: Map<String, ApplicationVariant>,
+) {
+    private val own: VariantSettings? get() = settings.variants[variant.name]
+    private val oldApk: Any? get() = own?.oldApk ?: settings.oldApk
+    private val newApk: Any? get() = given(own?.newApk ?: settings.newApk)
+    private val symbols: Any? get() = given(own?.applyResourceMapping ?: settings.buildConfig.applyResourceMapping)
+
+    val hasBase: Boolean get() = given(oldApk) != null || baseVariant() != null
+
+    val buildsNewApk: Boolean get() = newApk == null
+
+    val tinkerId: Provider<String> =
+        project.provider { own?.tinkerId ?: settings.buildConfig.tinkerId ?: "" }.flatMap { id ->
+            if (id is Provider<*>) id.map(Any::toString) else project.provider(id::toString)
+        }
+
+    /** The id of [newApks], unless they are ready-made. */
+    val builtId: Provider<String> = project.provider { true.takeIf { buildsNewApk } }.flatMap { tinkerId }
+
+    val applyMapping: FileCollection = path { own?.applyMapping ?: settings.buildConfig.applyMapping }
+
+    val applyResourceMapping: FileCollection = path { symbols }
+
+    val hasResourceMapping: Boolean get() = symbols != null
+
+    val newApks: FileCollection = path { newApk ?: variant.artifacts.get(SingleArtifact.APK) }
+
+    val newMapping: FileCollection = path { if (buildsNewApk) mappingOf(variant) else null }
+
+    val oldMapping: FileCollection = path { baseVariant()?.let(::mappingOf) ?: applyMapping }
+
+    /** Where Tinker puts patches, which for a flavor repeats its name. */
+    val outputDirectory: Provider<Directory> =
+        project.layout.dir(
+            project.provider {
+                val flavor = variant.flavorName.orEmpty()
+                val root = given(settings.outputFolder) ?: project.layout.buildDirectory.dir("outputs/apk/$flavor")
+                project
+                    .file(root)
+                    .resolve("tinkerPatch")
+                    .resolve(flavor)
+                    .resolve(variant.buildType.orEmpty())
+            },
+        )
+
+    fun describeBase(base: BaseInputs) {
+        base.variant.set(variant.name)
+        base.apks.from(path { baseVariant()?.artifacts?.get(SingleArtifact.APK) ?: oldApk })
+        base.fromVariant.set(project.provider { baseVariant() != null })
+    }
+
+    private fun baseVariant(): ApplicationVariant? {
+        if (given(own?.oldApk) != null) return null
+        val name = given(own?.baseVariant ?: settings.baseVariant.takeIf { given(oldApk) == null })
+        if (name == null || name == variant.name) return null
+        return variants[name] ?: throw GradleException("baseVariant is '$name', which is none of ${variants.keys}.")
+    }
+
+    private fun mappingOf(variant: ApplicationVariant): Provider<*> =
+        variant.artifacts.get(SingleArtifact.OBFUSCATION_MAPPING_FILE)
+
+    private fun path(setting: () -> Any?): FileCollection = project.files(Callable { project.inputPath(setting()) })
+}

@@ -1,0 +1,161 @@
+package dev.hotpatch.gradle
+
+import com.android.build.api.AndroidPluginVersion
+import com.android.build.api.artifact.MultipleArtifact
+import com.android.build.api.artifact.SingleArtifact
+import com.android.build.api.variant.ApplicationVariant
+import com.android.build.api.variant.GeneratesApk
+import dev.hotpatch.gradle.dsl.TinkerPatchExtension
+import dev.hotpatch.gradle.dsl.customDiff
+import dev.hotpatch.gradle.dsl.given
+import dev.hotpatch.gradle.dsl.requestJson
+import dev.hotpatch.gradle.tasks.CheckBaseTask
+import dev.hotpatch.gradle.tasks.KeepRulesTask
+import dev.hotpatch.gradle.tasks.MainDexRulesTask
+import dev.hotpatch.gradle.tasks.MakePatchTask
+import dev.hotpatch.gradle.tasks.PinIdsTask
+import dev.hotpatch.gradle.tasks.RulesTask
+import dev.hotpatch.gradle.tasks.StampManifestTask
+import org.gradle.api.Project
+import org.gradle.api.Task
+import org.gradle.api.file.RegularFile
+import org.gradle.api.provider.Provider
+import org.gradle.api.tasks.TaskProvider
+import java.util.concurrent.Callable
+
+/** Registers one variant's tasks and connects them to AGP through its public variant API. */
+internal class VariantWiring(
+    private val project: Project,
+    private val settings: TinkerPatchExtension,
+    private val variant: ApplicationVariant,
+    private val choices: VariantChoices,
+    private val agpVersion: AndroidPluginVersion,
+) {
+    private val suffix = variant.name.replaceFirstChar(Char::uppercaseChar)
+    private val agp = AgpInternals(project, variant)
+
+    fun wire() {
+        val manifest = stampManifest()
+        pinIds()
+        addKeepRules(manifest)
+        addMainDexRules(manifest)
+        makePatch(checkBase())
+    }
+
+    private fun stampManifest(): TaskProvider<StampManifestTask> {
+        val task =
+            register<StampManifestTask>("tinkerProcess${suffix}Manifest", "Puts TINKER_ID into the manifest") {
+                tinkerId.set(choices.tinkerId)
+                applicationClass.set(intermediate("application_class.txt"))
+            }
+        variant.artifacts
+            .use(task)
+            .wiredWithFiles(StampManifestTask::mergedManifest, StampManifestTask::stampedManifest)
+            .toTransform(SingleArtifact.MERGED_MANIFEST)
+        return task
+    }
+
+    private fun pinIds() {
+        val file = intermediate("public.txt")
+        val task =
+            register<PinIdsTask>("tinkerProcess${suffix}ResourceId", "Pins the base's resource ids") {
+                choices.describeBase(base)
+                symbols.from(choices.applyResourceMapping)
+                resourceDirs.from(Callable { if (choices.hasResourceMapping) agp.resourceDirs() else listOf() })
+                applicationId.set(variant.applicationId)
+                hasOwnStableIds.set(project.provider(agp::hasOwnStableIds))
+                stableIds.set(file)
+            }
+        // The path enters the cache key of AGP's link task, so a build with nothing to pin goes without it.
+        val arguments =
+            project.provider {
+                val pins = (choices.hasBase || choices.hasResourceMapping) && !agp.hasOwnStableIds()
+                if (pins) listOf("--stable-ids", file.get().asFile.absolutePath) else listOf()
+            }
+        // From AGP 8.4 ApplicationVariant declares this getter again, with a type that older versions lack.
+        (variant as GeneratesApk).androidResources.aaptAdditionalParameters.addAll(arguments)
+        agp.linkWith(task.flatMap(PinIdsTask::stableIds))
+    }
+
+    private fun addKeepRules(manifest: TaskProvider<StampManifestTask>) {
+        val task =
+            register<KeepRulesTask>("tinkerProcess${suffix}Proguard", "Writes the shrinker rules that Tinker needs") {
+                describeLoader(manifest)
+                mapping.from(choices.applyMapping)
+                hashesSourceFile.set(agpVersion >= AndroidPluginVersion(8, 12))
+                ownRules.from(Callable(agp::ownRuleFiles))
+                rules.set(intermediate("tinker_proguard.pro"))
+                mappingCopy.set(intermediate("base_mapping.txt"))
+            }
+        variant.proguardFiles.add(task.flatMap(KeepRulesTask::rules))
+    }
+
+    private fun addMainDexRules(manifest: TaskProvider<StampManifestTask>) {
+        val task =
+            register<MainDexRulesTask>("tinkerProcess${suffix}MultidexKeep", "Keeps the loader in the main dex") {
+                describeLoader(manifest)
+                copy.set(intermediate("tinker_multidexkeep.pro"))
+            }
+        variant.artifacts
+            .use(task)
+            .wiredWith(MainDexRulesTask::otherRules, MainDexRulesTask::rules)
+            .toTransform(MultipleArtifact.MULTIDEX_KEEP_PROGUARD)
+    }
+
+    private fun checkBase(): TaskProvider<CheckBaseTask> {
+        val task =
+            register<CheckBaseTask>("tinkerCheck${suffix}Base", "Checks that there is a base to patch") {
+                group = null
+                choices.describeBase(base)
+                lacksKey.set(project.provider { settings.useSign && agp.signingKey() == null })
+            }
+        agp.startBuildAfter(task)
+        return task
+    }
+
+    private fun makePatch(checkBase: TaskProvider<CheckBaseTask>) {
+        register<MakePatchTask>("tinkerPatch$suffix", "Builds the patch from the base to this build") {
+            dependsOn(checkBase, Callable { if (choices.buildsNewApk) listOf("assemble$suffix") else listOf() })
+            choices.describeBase(base)
+            newApks.from(choices.newApks)
+            builtId.set(choices.builtId)
+            oldMapping.from(choices.oldMapping)
+            newMapping.from(choices.newMapping)
+            arkHotPatch.from(Callable { project.inputPath("${settings.arkHot.path}/${settings.arkHot.name}") })
+            request.set(project.provider(settings::requestJson))
+            dexMode.set(project.provider { settings.dex.dexMode })
+            apkFields.set(
+                project.provider { with(settings.packageConfig) { byApk.keys.associateWith(::getApkSpecFields) } },
+            )
+            key.set(project.provider { if (settings.useSign) agp.signingKey() else null })
+            outputDirectory.set(choices.outputDirectory)
+            ownsOutputDirectory.set(project.provider { given(settings.outputFolder) == null })
+            runsCustomDiff.set(project.provider { settings.customDiff() != null })
+            written.set(intermediate("patches.txt"))
+        }
+    }
+
+    private fun RulesTask.describeLoader(manifest: TaskProvider<StampManifestTask>) {
+        applicationClass.set(manifest.flatMap(StampManifestTask::applicationClass))
+        loader.set(
+            project.provider {
+                settings.dex.loaders
+                    .orNull()
+                    .orEmpty()
+            },
+        )
+    }
+
+    private fun intermediate(file: String): Provider<RegularFile> =
+        project.layout.buildDirectory.file("intermediates/tinker_intermediates/${variant.name}/$file")
+
+    private inline fun <reified T : Task> register(
+        taskName: String,
+        purpose: String,
+        crossinline configure: T.() -> Unit,
+    ): TaskProvider<T> =
+        project.tasks.register(taskName, T::class.java) {
+            it.description = "$purpose, for ${variant.name}."
+            it.configure()
+        }
+}

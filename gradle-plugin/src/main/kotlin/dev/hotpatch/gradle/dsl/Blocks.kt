@@ -1,0 +1,124 @@
+package dev.hotpatch.gradle.dsl
+
+import javax.inject.Inject
+
+/** `buildConfig { }`: what goes into the APK, base and fix alike. */
+abstract class BuildConfigSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        /** Identifies a build; a patch applies only to the base with its id. Text, a number or a provider. */
+        var tinkerId: Any? by lock.setting(null)
+
+        /** Gives each split APK an id of its own, as in `42_arm64-v8a`. */
+        var appendOutputNameToTinkerId: Boolean by lock.setting(false)
+
+        /** The base's `mapping.txt`, for R8 to apply. */
+        var applyMapping: Any? by lock.setting("")
+
+        /** The base's `R.txt`. It pins resource ids when the base APK is not at hand. */
+        var applyResourceMapping: Any? by lock.setting("")
+
+        /** Has no effect: the ids of the finished APK are compared with the base's. */
+        var usingResourceMapping: Boolean = false
+
+        /** Has no effect with D8 and R8, as in Tinker. */
+        var keepDexApply: Boolean by lock.setting(false)
+
+        /** For a base wrapped by an app-hardening packer. The JVM names keep the `is` that Groovy scripts write. */
+        @get:JvmName("getIsProtectedApp")
+        @set:JvmName("setIsProtectedApp")
+        var isProtectedApp: Boolean by lock.setting(false)
+
+        /** Allows new activities that are not exported. */
+        var supportHotplugComponent: Boolean by lock.setting(false)
+    }
+
+/** `dex { }`: code. */
+abstract class DexSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        internal val patterns = Patterns("dex.pattern", lock)
+        internal val loaders = Patterns("dex.loader", lock)
+        internal val tolerated = Patterns("dex.ignoreWarningLoader", lock)
+
+        /** How the device stores a rebuilt dex: `jar` or `raw`. */
+        var dexMode: String by lock.setting("jar")
+
+        /** Entries that hold code. Unless set, the APK's own dex files. */
+        var pattern: Iterable<CharSequence> by patterns
+
+        /** Classes that run before the patch loads, besides Tinker's own and the application class. */
+        var loader: Iterable<CharSequence> by loaders
+
+        /** Loader classes whose changes are tolerated. */
+        var ignoreWarningLoader: Iterable<CharSequence> by tolerated
+    }
+
+/** `lib { }`: native libraries. */
+abstract class LibSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        internal val patterns = Patterns("lib.pattern", lock)
+
+        /** Entries that are native libraries. Unless set, those under `lib`. */
+        var pattern: Iterable<CharSequence> by patterns
+    }
+
+/** `res { }`: resources and assets. */
+abstract class ResSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        internal val patterns = Patterns("res.pattern", lock)
+        internal val ignored = Patterns("res.ignoreChange", lock)
+        internal val tolerated = Patterns("res.ignoreChangeWarning", lock)
+
+        /** Entries of the resource archive on the device. Unless set, all resources and assets. */
+        var pattern: Iterable<CharSequence> by patterns
+
+        /** Entries that stay as the base has them. */
+        var ignoreChange: Iterable<CharSequence> by ignored
+
+        /** Entries exempt from the check on animations. */
+        var ignoreChangeWarning: Iterable<CharSequence> by tolerated
+
+        /** In KiB. An edited entry above it may travel as a diff. */
+        var largeModSize: Int by lock.setting(100)
+    }
+
+/** `arkHot { }`: a patch from Huawei's Ark compiler, embedded if `<path>/<name>` exists. */
+abstract class ArkHotSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        var path: String by lock.setting("arkHot")
+        var name: String by lock.setting("patch.apk")
+    }
+
+/** `sevenZip { }`: accepted and unused, as compression is built in. */
+abstract class SevenZipSettings {
+    var path: String? = null
+    var zipArtifact: String? = null
+}
+
+/** `variant(name) { }`: each setting here replaces the module's setting of that name, for one variant. */
+abstract class VariantSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        var tinkerId: Any? by lock.setting(null)
+        var oldApk: Any? by lock.setting(null)
+        var newApk: Any? by lock.setting(null)
+        var baseVariant: String? by lock.setting(null)
+        var applyMapping: Any? by lock.setting(null)
+        var applyResourceMapping: Any? by lock.setting(null)
+    }

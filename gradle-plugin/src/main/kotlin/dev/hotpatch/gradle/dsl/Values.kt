@@ -1,0 +1,43 @@
+package dev.hotpatch.gradle.dsl
+
+import dev.hotpatch.gradle.core.json
+import org.gradle.api.provider.Provider
+
+/** Tinker's scripts leave a setting out by giving null or an empty string. */
+internal fun <T : Any> given(value: T?): T? = value.takeUnless { it is CharSequence && it.isBlank() }
+
+internal fun textOf(value: Any?): String? = (if (value is Provider<*>) value.orNull else value)?.toString()
+
+/** The part of the core's `Request` that holds neither a path nor a secret, and so can be in a cache key. */
+internal fun TinkerPatchExtension.requestJson(): String =
+    json(
+        mapOf(
+            "runtime" to given(runtime),
+            "ignoreWarning" to ignoreWarning,
+            "allowLoaderInAnyDex" to allowLoaderInAnyDex,
+            "removeLoaderForAllDex" to removeLoaderForAllDex,
+            "isProtectedApp" to buildConfig.isProtectedApp,
+            "supportHotplugComponent" to buildConfig.supportHotplugComponent,
+            "dex" to
+                mapOf(
+                    "pattern" to dex.patterns.orNull(),
+                    "loader" to dex.loaders.orNull(),
+                    "ignoreWarningLoader" to dex.tolerated.orNull(),
+                ),
+            "lib" to mapOf("pattern" to lib.patterns.orNull()),
+            "res" to
+                mapOf(
+                    "pattern" to res.patterns.orNull(),
+                    "ignoreChange" to res.ignored.orNull(),
+                    "ignoreChangeWarning" to res.tolerated.orNull(),
+                    "largeModSize" to res.largeModSize,
+                ),
+            "packageFields" to packageConfig.getFields(),
+            "customDiff" to customDiff(),
+        ),
+    )
+
+internal fun TinkerPatchExtension.customDiff(): Map<String, String>? {
+    val command = given(customPath) ?: return null
+    return given(customDiffPathArgs)?.let { mapOf("command" to command, "arguments" to it) }
+}

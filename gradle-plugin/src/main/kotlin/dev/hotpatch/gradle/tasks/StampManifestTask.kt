@@ -1,0 +1,41 @@
+package dev.hotpatch.gradle.tasks
+
+import org.gradle.api.file.RegularFileProperty
+import org.gradle.api.provider.Property
+import org.gradle.api.tasks.CacheableTask
+import org.gradle.api.tasks.Input
+import org.gradle.api.tasks.InputFile
+import org.gradle.api.tasks.Optional
+import org.gradle.api.tasks.OutputFile
+import org.gradle.api.tasks.PathSensitive
+import org.gradle.api.tasks.PathSensitivity
+import org.gradle.api.tasks.TaskAction
+
+@CacheableTask
+internal abstract class StampManifestTask : CoreTask() {
+    @get:InputFile
+    @get:PathSensitive(PathSensitivity.NONE)
+    abstract val mergedManifest: RegularFileProperty
+
+    @get:Input
+    @get:Optional
+    abstract val tinkerId: Property<String>
+
+    @get:OutputFile
+    abstract val stampedManifest: RegularFileProperty
+
+    /** A file of its own, so that a new id does not rewrite the rules. */
+    @get:OutputFile
+    abstract val applicationClass: RegularFileProperty
+
+    @TaskAction
+    fun stamp() {
+        core.get().run(
+            "stampManifest",
+            "manifest" to mergedManifest.path,
+            "tinkerId" to tinkerId.getOrElse(""),
+            "output" to stampedManifest.path,
+            "applicationClass" to applicationClass.path,
+        )
+    }
+}

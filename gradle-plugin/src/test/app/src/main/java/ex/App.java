@@ -1,0 +1,7 @@
+package ex;
+
+public class App extends com.tencent.tinker.loader.app.TinkerApplication {
+    public App() {
+        super(7);
+    }
+}

@@ -1,0 +1,4 @@
+<TextView xmlns:android="http://schemas.android.com/apk/res/android"
+    android:id="@+id/c.d"
+    android:layout_width="match_parent"
+    android:layout_height="match_parent" />

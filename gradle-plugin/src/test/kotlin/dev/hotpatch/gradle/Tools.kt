@@ -1,0 +1,58 @@
+package dev.hotpatch.gradle
+
+import org.junit.Assert.assertEquals
+import java.io.File
+import java.util.zip.ZipFile
+
+// The tests look at APKs through Android's own tools, never through the code under test.
+
+val aapt2 = sdk.resolve("build-tools/34.0.0/aapt2")
+
+fun run(vararg command: Any): String {
+    val process = ProcessBuilder(command.map(Any::toString)).redirectErrorStream(true).start()
+    val output = process.inputStream.bufferedReader().readText()
+    assertEquals("${command.toList()} failed:\n$output", 0, process.waitFor())
+    return output
+}
+
+fun tinkerIdOf(apk: File): String? {
+    val manifest = run(aapt2, "dump", "xmltree", "--file", "AndroidManifest.xml", apk)
+    return Regex("""="TINKER_ID".*\n.*?="(.*?)" \(Raw""").find(manifest)?.groupValues?.get(1)
+}
+
+/** Each `type/name` with its id. */
+fun idsOf(apk: File): Map<String, String> =
+    Regex("""resource (0x\w{8}) (\S+)""")
+        .findAll(run(aapt2, "dump", "resources", apk))
+        .associate { it.groupValues[2] to it.groupValues[1] }
+
+fun assertNoIdMoved(
+    base: File,
+    fix: File,
+) {
+    val before = idsOf(base)
+    assertContains("${before.keys}", "string/a.b", "id/a_b", "id/c.d", "style/Theme.Shop", "layout/notification")
+    val after = idsOf(fix)
+    assertContains("${after.keys}", "layout/about")
+    assertEquals(before, after.filterKeys(before::containsKey))
+}
+
+fun entryOf(
+    zip: File,
+    name: String,
+): ByteArray =
+    ZipFile(zip).use {
+        it.getInputStream(checkNotNull(it.getEntry(name)) { "$zip lacks $name" }).readBytes()
+    }
+
+fun packageMetaOf(patch: File): String = entryOf(patch, "assets/package_meta.txt").decodeToString()
+
+/** The descriptors of the classes that one dex file of [apk] defines. */
+fun classesOf(
+    apk: File,
+    dex: String = "classes.dex",
+): List<String> {
+    val copy = File.createTempFile("hotpatch", ".dex").apply { writeBytes(entryOf(apk, dex)) }
+    val dump = run("dexdump", copy).also { copy.delete() }
+    return Regex("Class descriptor +: '(.*)'").findAll(dump).map { it.groupValues[1] }.toList()
+}

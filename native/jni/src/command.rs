@@ -1,0 +1,38 @@
+//! The commands that the plugin sends, as `{"name": {arguments}}`.
+
+use hotpatch_patch::prepare::{
+    CheckBase, KeepRules, MainDexRules, ManifestValue, Message, PinIds, PrepareError, StampManifest,
+};
+use serde::Deserialize;
+
+use crate::boundary::Outcome;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Command {
+    StampManifest(StampManifest),
+    PinIds(PinIds),
+    KeepRules(KeepRules),
+    MainDexRules(MainDexRules),
+    CheckBase(CheckBase),
+    ManifestValue(ManifestValue),
+}
+
+pub fn run(json: &str, log: &mut Vec<Message>) -> Outcome {
+    let command = serde_json::from_str(json).map_err(|cause| {
+        format!("hotpatch's native library does not fit the plugin: {cause}. Build both from the same version.")
+    })?;
+    dispatch(command, log).map_err(|error| error.to_string())
+}
+
+fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, PrepareError> {
+    match command {
+        Command::StampManifest(job) => job.run()?,
+        Command::PinIds(job) => job.run(log)?,
+        Command::KeepRules(job) => job.run(log)?,
+        Command::MainDexRules(job) => job.run()?,
+        Command::CheckBase(job) => job.run()?,
+        Command::ManifestValue(question) => return question.run(),
+    }
+    Ok(None)
+}

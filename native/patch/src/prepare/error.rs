@@ -1,0 +1,63 @@
+//! What can go wrong. Each message is whole: the file or setting, the cause and the remedy.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::ids::IdsError;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum PrepareError {
+    #[error("cannot read {}: {cause}. Check the path, and that it is readable.", path.display())]
+    Read { path: PathBuf, cause: io::Error },
+    #[error("cannot write {}: {cause}. Check that the folder is writable and the disk has room.", path.display())]
+    Write { path: PathBuf, cause: io::Error },
+    #[error("{} is not usable: {cause}.", path.display())]
+    Malformed { path: PathBuf, cause: String },
+    #[error(transparent)]
+    Apk(#[from] hotpatch_apk::Error),
+    #[error(transparent)]
+    Ids(#[from] IdsError),
+
+    #[error(
+        "tinkerId is not set. Give each release its own, such as its version or commit: \
+         tinkerPatch {{ buildConfig {{ tinkerId = '1.0.0' }} }}"
+    )]
+    NoTinkerId,
+    #[error("tinkerId {0:?} has a control character or ends in a space. Remove it, for example with trim().")]
+    BadTinkerId(String),
+    #[error(
+        "{} has {}, but this build set TINKER_ID to {expected:?}. Remove the step that changes the manifest afterwards.",
+        apk.display(),
+        found.as_ref().map_or("no TINKER_ID".into(), |id| format!("the TINKER_ID {id:?}"))
+    )]
+    IdLost { apk: PathBuf, expected: String, found: Option<String> },
+    #[error("dex.loader has {0:?}, which is not a class pattern. Write it as com.example.Name or com.example.*")]
+    BadLoader(String),
+    #[error("dex.dexMode is {0:?}. Set it to \"jar\" or \"raw\".")]
+    BadDexMode(String),
+
+    #[error("there is no base to patch for {variant}. Set tinkerPatch.oldApk to the APK that users have installed.")]
+    NoBase { variant: String },
+    #[error("{} does not exist. Set {setting} to an APK, or to a folder of them.", path.display())]
+    Missing { setting: &'static str, path: PathBuf },
+    #[error("{} holds no APK. Set {setting} to an APK, or to the folder that directly holds them.", path.display())]
+    EmptyFolder { setting: &'static str, path: PathBuf },
+    #[error(
+        "{} is an app bundle. A patch rebuilds the files of one installed APK, and a store makes different APKs \
+         from a bundle for each device. Use the APK that users have installed.",
+        path.display()
+    )]
+    Bundle { path: PathBuf },
+    #[error("{} has no AndroidManifest.xml, so it is not an APK. Check the path.", path.display())]
+    NoManifest { path: PathBuf },
+    #[error("{} has no meta-data called {name:?} in its application element. Check the name.", apk.display())]
+    NoMetaData { apk: PathBuf, name: String },
+    #[error(
+        "the old and new APKs do not pair up. Old ones without a partner: [{}]. New ones without a partner: [{}]. \
+         Give the two APKs of each pair the same file name.",
+        old.join(", "),
+        new.join(", ")
+    )]
+    Unpaired { old: Vec<String>, new: Vec<String> },
+}

@@ -1,0 +1,29 @@
+//! The work behind the Gradle plugin's tasks: what an Android build needs so that its APK can be patched, or be a
+//! patch. Each job is the JSON that its task sends, and has a `run`.
+
+mod apks;
+mod base;
+mod error;
+mod files;
+mod manifest;
+mod pin;
+mod rules;
+
+use serde::Serialize;
+
+pub use apks::ManifestValue;
+pub use base::CheckBase;
+pub use error::PrepareError;
+pub use manifest::StampManifest;
+pub use pin::PinIds;
+pub use rules::{KeepRules, MainDexRules};
+
+type Result<T, E = PrepareError> = std::result::Result<T, E>;
+
+/// Something for the build's log. Jobs add these as they go, so that they outlive a later error.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Message {
+    Note(String),
+    Warning(String),
+}

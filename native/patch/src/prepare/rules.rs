@@ -1,0 +1,219 @@
+//! Shrinker rules and main-dex rules for the classes that run before a patch is loaded.
+//!
+//! They keep exactly what Tinker's plugin keeps. Keeping more would make a fix's loader differ from that of a base
+//! which Tinker built.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
+
+use super::{Message, PrepareError, Result, files};
+
+const KEEP: &str = "\
+# Written by hotpatch. Tinker's loader finds these by name.
+-keep public class * extends android.app.Application { *; }
+-keep class com.tencent.tinker.entry.ApplicationLifeCycle,
+            com.tencent.tinker.entry.TinkerApplicationInlineFence,
+            com.tencent.tinker.loader.TinkerLoader,
+            com.tencent.tinker.loader.TinkerTestDexLoad { *; }
+-keep public class * implements com.tencent.tinker.entry.ApplicationLifeCycle { *; }
+-keep public class * extends com.tencent.tinker.loader.TinkerLoader { *; }
+-keep @com.tencent.tinker.anno.DefaultLifeCycle public class * { <init>(); }
+-keepattributes *Annotation*
+-dontwarn com.tencent.tinker.anno.**
+";
+
+const MAIN_DEX: &str = "\
+# Written by hotpatch. Before Android 5, only the main dex is there when these run.
+-keep public class * extends android.app.Application {
+    <init>();
+    void attachBaseContext(android.content.Context);
+}
+-keep public class * implements com.tencent.tinker.entry.ApplicationLifeCycle {
+    <init>(...);
+    void onBaseContextAttached(android.content.Context);
+}
+-keep public class * implements com.tencent.tinker.loader.app.ITinkerInlineFenceBridge {
+    <init>(...);
+    void attachBaseContext(...);
+}
+-keep public class * extends com.tencent.tinker.loader.TinkerLoader { <init>(...); }
+-keep class com.tencent.tinker.entry.TinkerApplicationInlineFence,
+            com.tencent.tinker.loader.NewClassLoaderInjector,
+            com.tencent.tinker.loader.NewClassLoaderInjector$DispatchClassLoader,
+            com.tencent.tinker.loader.app.TinkerInlineFenceAction { *; }
+";
+
+const RENAME_SOURCE_FILE: &str = "-renamesourcefileattribute";
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct Loader {
+    /// The file that [`super::StampManifest`] wrote.
+    application_class: PathBuf,
+    patterns: Vec<String>,
+}
+
+impl Loader {
+    /// One rule for each pattern, keeping the class and these members.
+    fn rules(&self, members: &str) -> Result<String> {
+        let application = files::read_text(&self.application_class)?;
+        let patterns = ["com.tencent.tinker.loader.*", &application];
+        let patterns = patterns.into_iter().chain(self.patterns.iter().map(|pattern| pattern.trim()));
+        patterns
+            .filter(|pattern| !pattern.is_empty())
+            .map(|pattern| Ok(format!("-keep class {} {{ {members} }}\n", class_filter(pattern)?)))
+            .collect()
+    }
+}
+
+/// Turns one of Tinker's class patterns, in which `*` crosses packages, into the shrinker's form.
+fn class_filter(pattern: &str) -> Result<String> {
+    let name = match pattern.strip_prefix('L').and_then(|rest| rest.strip_suffix(';')) {
+        Some(descriptor) => descriptor.replace('/', "."),
+        None => pattern.to_owned(),
+    };
+    if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "._$*?-".contains(c)) {
+        return Err(PrepareError::BadLoader(pattern.into()));
+    }
+    let mut filter = String::new();
+    for c in name.chars() {
+        match c {
+            '*' if filter.ends_with('*') => {}
+            '*' => filter.push_str("**"),
+            _ => filter.push(c),
+        }
+    }
+    Ok(filter)
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct KeepRules {
+    loader: Loader,
+    /// The base's mapping.
+    mapping: Option<PathBuf>,
+    /// Whether R8, left alone, would put a hash of the mapping into every class, so that any fix changes them all.
+    hashes_source_file: bool,
+    /// The app's own rule files.
+    own_rules: Vec<PathBuf>,
+    output: PathBuf,
+    /// In the folder of `output`. Empty when no mapping is applied.
+    mapping_copy: PathBuf,
+}
+
+impl KeepRules {
+    pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
+        // From AGP 9 a rule without members no longer keeps the default constructor.
+        let mut rules = KEEP.to_owned() + &self.loader.rules("<init>();")?;
+        if self.hashes_source_file && !self.app_renames_source_file() {
+            rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
+        }
+        let mapping = files::usable("applyMapping", self.mapping.as_deref(), log).map(files::read_text).transpose()?;
+        if let Some(mapping) = &mapping {
+            // AGP does not track the file that a rule names, so its digest goes into the rules.
+            rules += "# The mapping's SHA-256 is ";
+            for byte in Sha256::digest(mapping) {
+                let _ = write!(rules, "{byte:02x}");
+            }
+            rules += &format!("\n-applymapping \"{}\"\n", files::name(&self.mapping_copy));
+        }
+        files::write(&self.mapping_copy, mapping.unwrap_or_default())?;
+        files::write(&self.output, rules)
+    }
+
+    /// A rule file that cannot be read is the shrinker's to report.
+    fn app_renames_source_file(&self) -> bool {
+        let mut texts = self.own_rules.iter().filter_map(|path| files::read_text(path).ok());
+        texts.any(|text| text.lines().any(|line| line.trim_start().starts_with(RENAME_SOURCE_FILE)))
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct MainDexRules {
+    loader: Loader,
+    /// The app's own main-dex rules, which the outputs replace and so must hold.
+    other_rules: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
+}
+
+impl MainDexRules {
+    pub fn run(&self) -> Result<()> {
+        let mut rules = String::new();
+        for path in &self.other_rules {
+            rules += &files::read_text(path)?;
+            rules.push('\n');
+        }
+        rules += MAIN_DEX;
+        rules += &self.loader.rules("<init>(...);")?;
+        self.outputs.iter().try_for_each(|path| files::write(path, &rules))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::Path;
+
+    use super::*;
+
+    #[test]
+    fn class_patterns_become_shrinker_filters() {
+        for (pattern, filter) in
+            [("a.b.*", "a.b.**"), ("a.**", "a.**"), ("a.*.B$C", "a.**.B$C"), ("La/b/C;", "a.b.C"), ("Loader", "Loader")]
+        {
+            assert_eq!(class_filter(pattern).unwrap(), filter);
+        }
+        for pattern in ["a.B { *; }", "a.B\n-dontshrink", "a/B", "L;"] {
+            assert!(matches!(class_filter(pattern), Err(PrepareError::BadLoader(_))), "{pattern}");
+        }
+    }
+
+    fn keep_rules(folder: &Path) -> (String, Vec<Message>) {
+        fs::write(folder.join("class"), "ex.App").unwrap();
+        let job = KeepRules {
+            loader: Loader {
+                application_class: folder.join("class"),
+                patterns: vec![String::new(), "ex.boot.*".into()],
+            },
+            mapping: Some(folder.join("映射 (1).txt")),
+            hashes_source_file: true,
+            own_rules: vec![folder.join("own.pro")],
+            output: folder.join("rules.pro"),
+            mapping_copy: folder.join("copy.txt"),
+        };
+        let mut log = Vec::new();
+        job.run(&mut log).unwrap();
+        (fs::read_to_string(job.output).unwrap(), log)
+    }
+
+    #[test]
+    fn the_rules_change_with_the_mapping_and_hold_no_path() {
+        let folder = tempfile::tempdir().unwrap();
+        let folder = folder.path();
+        let (without, log) = keep_rules(folder);
+        assert!(without.contains("-keep class ex.App {") && without.contains("-keep class ex.boot.** {"));
+        assert!(!without.contains("-applymapping"));
+        assert!(matches!(&log[..], [Message::Note(note)] if note.contains("映射 (1).txt")));
+
+        fs::write(folder.join("映射 (1).txt"), "ex.A -> a:\n").unwrap();
+        let (first, _) = keep_rules(folder);
+        fs::write(folder.join("映射 (1).txt"), "\u{feff}ex.A -> b:\n").unwrap();
+        let (second, _) = keep_rules(folder);
+        assert_ne!(first, second);
+        assert!(second.ends_with("-applymapping \"copy.txt\"\n"));
+        assert_eq!(fs::read_to_string(folder.join("copy.txt")).unwrap(), "ex.A -> b:\n");
+    }
+
+    #[test]
+    fn the_apps_own_source_file_name_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("own.pro"), "#-renamesourcefileattribute X\n").unwrap();
+        assert!(keep_rules(folder.path()).0.contains(RENAME_SOURCE_FILE));
+        fs::write(folder.path().join("own.pro"), " -renamesourcefileattribute X\n").unwrap();
+        assert!(!keep_rules(folder.path()).0.contains(RENAME_SOURCE_FILE));
+    }
+}
