@@ -19,6 +19,17 @@ pub enum Error {
     Zip { file: String, entry: Option<String>, offset: Option<u64>, fault: ZipFault },
     #[error("cannot write the zip: {0}.")]
     Unwritable(String),
+    #[error("keystore {}: {fault}. {}.", path.display(), fault.remedy())]
+    Keystore { path: PathBuf, fault: KeystoreFault },
+    #[error(
+        "Android checks signatures by {key} only from API {needed}, but the app's minSdk is {min_sdk}. \
+         Raise minSdk to {needed}, or sign the app with an RSA key."
+    )]
+    KeyTooNew { key: &'static str, needed: u32, min_sdk: u32 },
+    #[error("cannot sign: {0}.")]
+    Unsignable(String),
+    #[error("{file}: {place}: {cause}. Use the file as it was when it was signed, or sign it again.")]
+    Signature { file: String, place: String, cause: String },
 }
 
 fn place(entry: Option<&str>, offset: Option<u64>) -> String {
@@ -79,6 +90,53 @@ impl ZipFault {
                 "Check that this is the right file, or move that content out of the APK"
             }
             Self::OutOfMemory(_) => "Give the process more memory",
+        }
+    }
+}
+
+/// Why a key cannot be taken from a keystore. No variant holds a password.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages describe the variants")]
+pub enum KeystoreFault {
+    #[error("this is neither a JKS nor a PKCS#12 keystore")]
+    NotKeystore,
+    #[error("the file is damaged or truncated at offset {offset:#x}")]
+    Damaged { offset: usize },
+    #[error("the file is damaged: the password is right, but the checksum is not")]
+    WrongChecksum,
+    #[error("the store password is wrong")]
+    WrongStorePassword,
+    #[error("the key password for alias {alias:?} is wrong")]
+    WrongKeyPassword { alias: String },
+    #[error("it has no alias {alias:?}; {}", list_keys(keys))]
+    NoSuchAlias { alias: String, keys: Vec<String> },
+    #[error("alias {alias:?} has no private key; {}", list_keys(keys))]
+    NoPrivateKey { alias: String, keys: Vec<String> },
+    #[error("the key of alias {alias:?} has no certificate that matches it")]
+    NoCertificate { alias: String },
+    #[error("alias {alias:?} holds {kind}, which cannot sign for Android")]
+    UnsupportedKey { alias: String, kind: String },
+    #[error("it uses {0}, which is not supported")]
+    UnsupportedProtection(String),
+}
+
+fn list_keys(aliases: &[String]) -> String {
+    let quoted: Vec<_> = aliases.iter().map(|alias| format!("{alias:?}")).collect();
+    if quoted.is_empty() { "the store holds no keys".into() } else { format!("its keys are {}", quoted.join(", ")) }
+}
+
+impl KeystoreFault {
+    fn remedy(&self) -> &'static str {
+        match self {
+            Self::NotKeystore => "Check that the path names the keystore that signs the app",
+            Self::Damaged { .. } | Self::WrongChecksum | Self::NoCertificate { .. } => "Restore it from a backup",
+            // The checksum is keyed with the password, so it cannot always tell the two apart.
+            Self::WrongStorePassword => "Correct it; if it is right, the file is damaged and must be restored",
+            Self::WrongKeyPassword { .. } => "Correct it; it is often the same as the store password",
+            Self::NoSuchAlias { .. } | Self::NoPrivateKey { .. } => "Name the key that signs the app",
+            Self::UnsupportedKey { .. } => "Use the app's own key: RSA, DSA, or EC on P-256, P-384 or P-521",
+            Self::UnsupportedProtection(_) => "Convert it with `keytool -importkeystore -deststoretype PKCS12`",
         }
     }
 }

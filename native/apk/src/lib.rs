@@ -1,7 +1,8 @@
 //! Reads and writes zips, opens keystores and signs JARs.
 //!
 //! An [`Archive`] lends out the entries of an existing zip. [`Packed`] compresses one new entry, so that many can be
-//! compressed in parallel, and [`write_zip`] joins them.
+//! compressed in parallel, and [`write_zip`] joins them. [`sign_jar`] makes the entries that sign others with a
+//! [`SigningKey`]; [`verify_jar`] checks them, and [`signer_certificate`] tells who signed an APK.
 //!
 //! ```
 //! use hotpatch_apk::{Archive, Effort, Packed, write_zip};
@@ -13,10 +14,15 @@
 //! ```
 #![deny(missing_docs)]
 
+mod crypto;
 mod cursor;
 mod error;
+mod keystore;
 pub mod limits;
+mod signature;
 mod zip;
 
-pub use error::{Error, Result, ZipFault};
+pub use error::{Error, KeystoreFault, Result, ZipFault};
+pub use keystore::SigningKey;
+pub use signature::{JarSignature, sign_jar, signer_certificate, verify_jar};
 pub use zip::{Archive, Effort, Entry, Packed, crc32, deflate, write_zip};

@@ -9,5 +9,14 @@ pub const MAX_ENTRY_SIZE: u64 = 1 << 30;
 /// The most that the entries of one archive may unpack to, together.
 pub const MAX_TOTAL_SIZE: u64 = 16 << 30;
 
+/// The largest keystore, JAR manifest, signature file or signature block.
+pub const MAX_SIGNING_FILE_SIZE: u64 = 128 << 20;
+
+/// The most rounds that a keystore may ask for to derive a key from a password. The JDK has the same cap.
+pub const MAX_KEY_DERIVATION_ROUNDS: u32 = 5_000_000;
+
+/// The deepest nesting of open-ended ASN.1 values in a keystore or signature block.
+pub const MAX_ASN1_DEPTH: usize = 32;
+
 /// Deflate spends at least two bits on 258 bytes, so a header that claims a higher ratio is false.
 pub(crate) const MAX_DEFLATE_RATIO: u64 = 1032;

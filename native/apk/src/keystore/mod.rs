@@ -1,0 +1,157 @@
+//! Takes a signing key from a JKS or PKCS#12 keystore.
+//!
+//! Both formats are read here because the libraries for them reject stores that the Android build accepts: those with
+//! a non-ASCII password, and those whose key has a password of its own.
+
+mod jks;
+mod pbe;
+mod pkcs12;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::crypto::asn1::{self, Malformed, Reader};
+use crate::crypto::certificate::Certificate;
+use crate::crypto::key::{KeyFault, PrivateKey};
+use crate::error::{Error, KeystoreFault, Result};
+use crate::limits::MAX_SIGNING_FILE_SIZE;
+
+const JCEKS_MAGIC: &[u8] = &[0xce; 4];
+
+/// A private key with its certificate.
+pub struct SigningKey {
+    pub(crate) private: PrivateKey,
+    certificate: Vec<u8>,
+    /// The encoded `IssuerAndSerialNumber` by which a signature block refers to the certificate.
+    pub(crate) signer_id: Vec<u8>,
+}
+
+impl SigningKey {
+    /// Opens the keystore, whose format is told from its content. As in Java, the case of `alias` does not matter.
+    pub fn load(store: &Path, store_password: &str, alias: &str, key_password: &str) -> Result<Self> {
+        let mut bytes = Vec::new();
+        File::open(store)
+            .and_then(|file| file.take(MAX_SIGNING_FILE_SIZE).read_to_end(&mut bytes))
+            .map_err(|cause| Error::Io { path: store.to_owned(), cause })?;
+        Self::from_store(&bytes, store_password, alias, key_password)
+            .map_err(|fault| Error::Keystore { path: store.to_owned(), fault })
+    }
+
+    /// Like [`Self::load`], for a keystore that is already in memory.
+    pub fn from_store(
+        store: &[u8],
+        store_password: &str,
+        alias: &str,
+        key_password: &str,
+    ) -> Result<Self, KeystoreFault> {
+        Keystore::parse(store, store_password)?.find(alias)?.unlock(key_password)
+    }
+
+    /// The key's own X.509 certificate, as it is encoded in the keystore.
+    pub fn certificate(&self) -> &[u8] {
+        &self.certificate
+    }
+}
+
+impl fmt::Debug for SigningKey {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("SigningKey").finish_non_exhaustive()
+    }
+}
+
+impl From<Malformed> for KeystoreFault {
+    fn from(Malformed(offset): Malformed) -> Self {
+        Self::Damaged { offset }
+    }
+}
+
+/// Bytes of a keystore, or their decryption, and where in the file they lie.
+#[derive(Clone)]
+struct Blob {
+    bytes: Vec<u8>,
+    offset: usize,
+}
+
+impl Blob {
+    fn from_string(string: asn1::Element) -> Result<Self, Malformed> {
+        Ok(Self { bytes: string.octets()?.into_owned(), offset: string.offset })
+    }
+
+    fn reader(&self) -> Reader<'_> {
+        Reader::new(&self.bytes, self.offset)
+    }
+}
+
+/// A keystore of either format whose checksum holds.
+#[derive(Default)]
+struct Keystore {
+    keys: Vec<KeyEntry>,
+    /// The aliases of trusted certificates and secrets.
+    other_aliases: Vec<String>,
+}
+
+struct KeyEntry {
+    alias: String,
+    /// A PKCS#8 `EncryptedPrivateKeyInfo`, or else a `PrivateKeyInfo`.
+    key: Blob,
+    encrypted: bool,
+    /// The certificates that may be the key's own.
+    certificates: Vec<Blob>,
+}
+
+impl Keystore {
+    fn parse(bytes: &[u8], password: &str) -> Result<Self, KeystoreFault> {
+        if bytes.starts_with(jks::MAGIC) {
+            jks::parse(bytes, password)
+        } else if bytes.starts_with(JCEKS_MAGIC) {
+            Err(KeystoreFault::UnsupportedProtection("the JCEKS format".into()))
+        } else if pkcs12::has_header(bytes) {
+            pkcs12::parse(bytes, password)
+        } else {
+            Err(KeystoreFault::NotKeystore)
+        }
+    }
+
+    fn find(&self, alias: &str) -> Result<&KeyEntry, KeystoreFault> {
+        let is_wanted = |name: &String| name.to_lowercase() == alias.to_lowercase();
+        self.keys.iter().find(|key| is_wanted(&key.alias)).ok_or_else(|| {
+            let mut keys: Vec<_> = self.keys.iter().map(|key| key.alias.clone()).collect();
+            keys.sort();
+            if self.other_aliases.iter().any(is_wanted) {
+                KeystoreFault::NoPrivateKey { alias: alias.to_owned(), keys }
+            } else {
+                KeystoreFault::NoSuchAlias { alias: alias.to_owned(), keys }
+            }
+        })
+    }
+}
+
+impl KeyEntry {
+    fn unlock(&self, password: &str) -> Result<SigningKey, KeystoreFault> {
+        let pkcs8 = if self.encrypted { self.decrypt(password)? } else { self.key.clone() };
+        let mut fault = KeystoreFault::NoCertificate { alias: self.alias.clone() };
+        for candidate in &self.certificates {
+            let certificate = Certificate::parse(&mut candidate.reader())?;
+            match certificate.public_key().map(|public| PrivateKey::matching(&public, &pkcs8.bytes)) {
+                Ok(Some(private)) => {
+                    let signer_id =
+                        asn1::encode(asn1::SEQUENCE, &[certificate.issuer.encoded, certificate.serial.encoded]);
+                    return Ok(SigningKey { private, certificate: certificate.encoded.to_vec(), signer_id });
+                }
+                Ok(None) => {}
+                Err(KeyFault::Malformed(malformed)) => fault = malformed.into(),
+                Err(KeyFault::Unsupported(kind)) => {
+                    fault = KeystoreFault::UnsupportedKey { alias: self.alias.clone(), kind };
+                }
+            }
+        }
+        Err(fault)
+    }
+
+    fn decrypt(&self, password: &str) -> Result<Blob, KeystoreFault> {
+        pbe::decrypt(self.key.reader().enter(asn1::SEQUENCE)?, password)?
+            .ok_or_else(|| KeystoreFault::WrongKeyPassword { alias: self.alias.clone() })
+    }
+}
