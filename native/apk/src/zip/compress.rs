@@ -4,8 +4,8 @@ use std::num::NonZeroU64;
 
 use libdeflater::{CompressionLvl, Compressor};
 
-/// Zopfli is many times slower than libdeflate's last level and gains a percent or so, hence only up to this size.
-const ZOPFLI_MAX_INPUT: usize = 128 << 10;
+/// Zopfli is many times slower than libdeflate's last level for little gain, so it runs only up to this size.
+const ZOPFLI_MAX_INPUT: usize = 32 << 10;
 const ZOPFLI_ITERATIONS: NonZeroU64 = NonZeroU64::new(10).unwrap();
 
 /// How much time to trade for size.
