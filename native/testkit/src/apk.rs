@@ -5,8 +5,25 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::archive::{Entry, read_zip, write_zip};
+use crate::cache::cached;
 use crate::dex::dex_name;
-use crate::tool;
+use crate::{maven, tool};
+
+const AAPT2_VERSION: &str = "8.7.3-12006047";
+
+/// The aapt2 of the Android Gradle Plugin, which knows newer table formats than a distribution's.
+pub fn aapt2() -> PathBuf {
+    let system = if cfg!(target_os = "macos") { "osx" } else { "linux" };
+    let package = format!("com.android.tools.build:aapt2:{AAPT2_VERSION}:jar:{system}");
+    let folder = cached("aapt2", &package, |folder| {
+        maven::copy(folder, [(".", package.as_str())]);
+        // Unpacked by another process: a file that this one had open for writing could be busy when it is run.
+        let jar = format!("aapt2-{AAPT2_VERSION}-{system}.jar");
+        tool::run(Command::new("jar").args(["xf", &jar, "aapt2"]).current_dir(folder));
+        tool::run(Command::new("chmod").args(["+x", "aapt2"]).current_dir(folder));
+    });
+    folder.join("aapt2")
+}
 
 /// The platform's resources (API 29 or later), for aapt2's `-I`.
 pub fn android_framework() -> PathBuf {
@@ -132,7 +149,7 @@ impl ApkBuilder {
         let scratch = tool::scratch();
         let folder = scratch.path();
         tool::write(folder.join("AndroidManifest.xml"), self.manifest.clone().unwrap_or_else(|| self.plain_manifest()));
-        let mut link = Command::new("aapt2");
+        let mut link = Command::new(aapt2());
         link.args(["link", "--manifest", "AndroidManifest.xml", "-o", "linked.apk", "-I"]).arg(android_framework());
         if let Some(ids) = &self.stable_ids {
             link.arg("--stable-ids").arg(tool::write(folder.join("ids.txt"), ids));
@@ -141,7 +158,7 @@ impl ApkBuilder {
             tool::write(folder.join("res").join(path), content);
         }
         if !self.resources.is_empty() {
-            tool::run(Command::new("aapt2").args(["compile", "--dir", "res", "-o", "flat.zip"]).current_dir(folder));
+            tool::run(Command::new(aapt2()).args(["compile", "--dir", "res", "-o", "flat.zip"]).current_dir(folder));
             link.arg("flat.zip");
         }
         tool::run(link.args(&self.link_arguments).current_dir(folder));

@@ -8,7 +8,7 @@ use std::process::Command;
 
 use crate::archive::read_zip;
 use crate::cache::cached;
-use crate::tool;
+use crate::{maven, tool};
 
 const JAVA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/java");
 const PACKAGES: &str = include_str!("../java/packages.txt");
@@ -42,32 +42,12 @@ fn other_release() -> Vec<PathBuf> {
 
 fn packages() -> PathBuf {
     cached("packages", PACKAGES, |folder| {
-        let pom = tool::write(folder.join("pom.xml"), pom());
-        tool::run(Command::new("mvn").args(["-q", "-B", "dependency:copy", "-f"]).arg(pom).current_dir(folder));
+        let lines = PACKAGES.lines().filter(|line| !line.starts_with('#'));
+        maven::copy(folder, lines.filter_map(|line| line.split_once(' ')));
         for library in files(&folder.join("tools"), "aar") {
             tool::write(library.with_extension("jar"), &read_zip(&tool::read(&library))["classes.jar"].content);
         }
     })
-}
-
-fn pom() -> String {
-    let item = |(folder, package): (&str, &str)| {
-        let fields: String = ["groupId", "artifactId", "version", "type"]
-            .iter()
-            .zip(package.split(':'))
-            .map(|(tag, value)| format!("<{tag}>{value}</{tag}>"))
-            .collect();
-        format!("<artifactItem>{fields}<outputDirectory>{folder}</outputDirectory></artifactItem>\n")
-    };
-    let lines = PACKAGES.lines().filter(|line| !line.starts_with('#'));
-    let items: String = lines.filter_map(|line| line.split_once(' ')).map(item).collect();
-    format!(
-        "<project><modelVersion>4.0.0</modelVersion>
-         <groupId>hotpatch</groupId><artifactId>testkit</artifactId><version>1</version>
-         <build><plugins><plugin><artifactId>maven-dependency-plugin</artifactId><version>2.8</version>
-         <configuration><artifactItems>{items}</artifactItems></configuration>
-         </plugin></plugins></build></project>"
-    )
 }
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {

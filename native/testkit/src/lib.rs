@@ -15,11 +15,12 @@ mod dex;
 mod judge;
 mod jvm;
 mod keystore;
+mod maven;
 mod tinker;
 mod tool;
 
 pub use apidemos::{ApkPair, apidemos_pairs};
-pub use apk::{ApkBuilder, android_framework};
+pub use apk::{ApkBuilder, aapt2, android_framework};
 pub use archive::{Entry, read_zip, write_zip};
 pub use classpath::java_classpath;
 pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};

@@ -5,6 +5,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintStream;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -58,9 +59,12 @@ final class Generator {
             Method run = runnerType.getDeclaredMethod("tinkerPatch");
             run.setAccessible(true);
             logger.getMethod("initLogger", configuration).invoke(null, config);
+            PrintStream errors = System.err;
+            System.setErr(new PrintStream(OutputStream.nullOutputStream()));
             try {
                 run.invoke(runner);
             } finally {
+                System.setErr(errors);
                 logger.getMethod("closeLogger").invoke(null);
             }
             Path patch = out.resolve("patch_unsigned.apk");
