@@ -1,5 +1,6 @@
 //! DexDiff and bsdiff, as Tinker's device library applies them.
 
+pub mod bsdiff;
 pub mod dexdiff;
 mod runtime;
 

@@ -1,0 +1,105 @@
+//! Decides which stretch of the old file each stretch of the new one is written against.
+//!
+//! As in Percival's bsdiff, exact matches seed alignments, which then grow over bytes that only mostly agree. Here a
+//! difference that repeats is also taken as free: a table of offsets that all moved alike compresses to nearly nothing.
+
+use super::Span;
+use super::index::Index;
+use super::words::common_prefix;
+
+/// What a control triple costs, in surprising bytes.
+const SWITCH_COST: usize = 8;
+/// The usual sizes of table records.
+const PERIODS: [usize; 2] = [4, 8];
+
+/// Spans that ascend in the new file without overlap, the first at the start of both files. The rest is literal.
+pub(super) fn align(old: &[u8], new: &[u8], index: &Index) -> Vec<Span> {
+    let files = Files { old, new };
+    let mut spans = Vec::new();
+    let mut current = Span::default();
+    let mut position = 0;
+    // A match that is turned down holds few surprises, and only surprises are looked up. So each byte is compared for
+    // a bounded number of lookups, however repetitive the data.
+    while let Some(surprise) = files.next_surprise(current, position) {
+        position = surprise + 1;
+        if let Some(seed) = index.longest_match(surprise).filter(|&seed| files.is_worth_switching(current, seed)) {
+            let (finished, next) = files.divide(current, seed);
+            spans.push(finished);
+            (current, position) = (next, seed.new_end());
+        }
+    }
+    spans.push(files.divide(current, Span { old: 0, new: new.len(), len: 0 }).0);
+    spans
+}
+
+struct Files<'data> {
+    old: &'data [u8],
+    new: &'data [u8],
+}
+
+impl Files<'_> {
+    /// The byte that the diff would hold for `position` under the alignment of `span`.
+    fn difference(&self, span: Span, position: usize) -> Option<u8> {
+        let old = self.old.get((position + span.old).checked_sub(span.new)?)?;
+        Some(self.new[position].wrapping_sub(*old))
+    }
+
+    /// Whether the compressor would have to spell out that byte.
+    fn surprises(&self, span: Span, position: usize) -> bool {
+        let difference = self.difference(span, position);
+        let repeats = |&period: &usize| position >= period && self.difference(span, position - period) == difference;
+        difference.is_none_or(|byte| byte != 0 && !PERIODS.iter().any(repeats))
+    }
+
+    fn next_surprise(&self, span: Span, mut position: usize) -> Option<usize> {
+        loop {
+            let old = self.old.get(span.old + (position - span.new)..).unwrap_or_default();
+            position += common_prefix(old, &self.new[position..]);
+            if position == self.new.len() {
+                return None;
+            }
+            if self.surprises(span, position) {
+                return Some(position);
+            }
+            position += 1;
+        }
+    }
+
+    fn is_worth_switching(&self, current: Span, seed: Span) -> bool {
+        let mut surprises = (seed.new..seed.new_end()).filter(|&position| self.surprises(current, position));
+        seed.len > SWITCH_COST && surprises.nth(SWITCH_COST).is_some()
+    }
+
+    /// What writing `position` as a difference saves over a literal.
+    fn gain(&self, span: Span, position: usize) -> i64 {
+        if self.surprises(span, position) { -1 } else { 1 }
+    }
+
+    /// Shares the bytes between two spans among the end of the first, literals and the start of the second.
+    fn divide(&self, left: Span, right: Span) -> (Span, Span) {
+        let left_limit = left.new + (self.old.len() - left.old);
+        let right_limit = right.new.saturating_sub(right.old);
+        // Each candidate is its gain so far and its cuts. The right one starts wherever it gains most on the left one.
+        let mut left_gain = 0;
+        let mut best_left = (0, left.new_end());
+        let mut best = (0, left.new_end(), left.new_end());
+        for position in left.new_end()..right.new {
+            if position < left_limit {
+                left_gain += self.gain(left, position);
+                if left_gain > best_left.0 {
+                    best_left = (left_gain, position + 1);
+                }
+            }
+            best.0 = if position >= right_limit { best.0 + self.gain(right, position) } else { i64::MIN };
+            if best_left.0 >= best.0 {
+                best = (best_left.0, best_left.1, position + 1);
+            }
+        }
+        let (_, left_end, right_start) = best;
+        let grown = right.new - right_start;
+        (
+            Span { len: left_end - left.new, ..left },
+            Span { old: right.old - grown, new: right_start, len: right.len + grown },
+        )
+    }
+}

@@ -1,0 +1,58 @@
+//! bsdiff in Tinker's container, for native libraries and resources.
+//!
+//! A diff is a 32-byte header (a magic, the sizes of the first two blocks, the size of the result) and three gzip
+//! blocks: control, differences and literals. Control is a series of triples: how many differences to add to the old
+//! bytes at the cursor, how many literals follow, and how far the cursor then moves. Integers are big-endian.
+
+mod apply;
+mod index;
+mod matcher;
+mod unchanged;
+mod words;
+mod write;
+
+pub use apply::apply;
+
+/// The device holds each file in one Java array.
+const MAX_SIZE: usize = i32::MAX as usize;
+const HEADER_SIZE: usize = 32;
+
+/// Why a diff cannot be made or applied.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("a file of {size} bytes is too large for bsdiff, whose limit on the device is 2 GiB")]
+    TooLarge { size: usize },
+    #[error("there is not enough memory for a bsdiff of {size} bytes")]
+    OutOfMemory { size: usize },
+    #[error("the bsdiff is damaged: its {part} at offset {offset:#x} {fault}")]
+    Damaged { part: &'static str, offset: usize, fault: &'static str },
+}
+
+/// A diff that turns `old` into `new`. The same inputs give the same bytes.
+pub fn diff(old: &[u8], new: &[u8]) -> Result<Vec<u8>, Error> {
+    let size = old.len().max(new.len());
+    if size > MAX_SIZE {
+        return Err(Error::TooLarge { size });
+    }
+    let spans = matcher::align(old, new, &index::Index::new(old, new)?);
+    Ok(write::container(old, new, &spans))
+}
+
+/// A stretch of the new file and the stretch of the old one that it equals or resembles.
+#[derive(Debug, Clone, Copy, Default)]
+struct Span {
+    old: usize,
+    new: usize,
+    len: usize,
+}
+
+impl Span {
+    fn old_end(self) -> usize {
+        self.old + self.len
+    }
+
+    fn new_end(self) -> usize {
+        self.new + self.len
+    }
+}
