@@ -7,14 +7,23 @@ use super::Span;
 use super::index::Index;
 use super::words::common_prefix;
 
-/// What a control triple costs, in surprising bytes.
-const SWITCH_COST: usize = 8;
-/// The usual sizes of table records.
-const PERIODS: [usize; 2] = [4, 8];
+/// When to leave an alignment for another.
+#[derive(Clone, Copy)]
+pub(super) struct Temper {
+    /// What a control triple costs, in surprising bytes.
+    switch_cost: usize,
+    /// The record sizes at which a difference counts as repeated.
+    periods: &'static [usize],
+}
+
+/// Suits machine code and text.
+pub(super) const EAGER: Temper = Temper { switch_cost: 10, periods: &[4, 8] };
+/// Suits tables of similar records, where a short exact match tends to be with the wrong record.
+pub(super) const STEADY: Temper = Temper { switch_cost: 24, periods: &[4, 8, 16, 24] };
 
 /// Spans that ascend in the new file without overlap, the first at the start of both files. The rest is literal.
-pub(super) fn align(old: &[u8], new: &[u8], index: &Index) -> Vec<Span> {
-    let files = Files { old, new };
+pub(super) fn align(old: &[u8], new: &[u8], index: &Index, temper: Temper) -> Vec<Span> {
+    let files = Files { old, new, temper };
     let mut spans = Vec::new();
     let mut current = Span::default();
     let mut position = 0;
@@ -35,6 +44,7 @@ pub(super) fn align(old: &[u8], new: &[u8], index: &Index) -> Vec<Span> {
 struct Files<'data> {
     old: &'data [u8],
     new: &'data [u8],
+    temper: Temper,
 }
 
 impl Files<'_> {
@@ -48,7 +58,7 @@ impl Files<'_> {
     fn surprises(&self, span: Span, position: usize) -> bool {
         let difference = self.difference(span, position);
         let repeats = |&period: &usize| position >= period && self.difference(span, position - period) == difference;
-        difference.is_none_or(|byte| byte != 0 && !PERIODS.iter().any(repeats))
+        difference.is_none_or(|byte| byte != 0 && !self.temper.periods.iter().any(repeats))
     }
 
     fn next_surprise(&self, span: Span, mut position: usize) -> Option<usize> {
@@ -67,12 +77,12 @@ impl Files<'_> {
 
     fn is_worth_switching(&self, current: Span, seed: Span) -> bool {
         let mut surprises = (seed.new..seed.new_end()).filter(|&position| self.surprises(current, position));
-        seed.len > SWITCH_COST && surprises.nth(SWITCH_COST).is_some()
+        seed.len > self.temper.switch_cost && surprises.nth(self.temper.switch_cost).is_some()
     }
 
     /// What writing `position` as a difference saves over a literal.
     fn gain(&self, span: Span, position: usize) -> i64 {
-        if self.surprises(span, position) { -1 } else { 1 }
+        if self.surprises(span, position) { -2 } else { 1 }
     }
 
     /// Shares the bytes between two spans among the end of the first, literals and the start of the second.

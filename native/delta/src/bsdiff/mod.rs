@@ -16,6 +16,8 @@ pub use apply::apply;
 /// The device holds each file in one Java array.
 const MAX_SIZE: usize = i32::MAX as usize;
 const HEADER_SIZE: usize = 32;
+/// A matcher that switched no more often than this has not lost its way, so no other is tried.
+const FEW_TRIPLES: usize = 8;
 
 /// Why a diff cannot be made or applied.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -35,8 +37,14 @@ pub fn diff(old: &[u8], new: &[u8]) -> Result<Vec<u8>, Error> {
     if size > MAX_SIZE {
         return Err(Error::TooLarge { size });
     }
-    let spans = matcher::align(old, new, &index::Index::new(old, new)?);
-    Ok(write::container(old, new, &spans))
+    let index = index::Index::new(old, new)?;
+    let blocks = |temper| write::Blocks::new(old, new, &matcher::align(old, new, &index, temper));
+    let mut best = blocks(matcher::EAGER);
+    if best.triples() > FEW_TRIPLES {
+        best = std::cmp::min_by_key(best, blocks(matcher::STEADY), write::Blocks::rough_size);
+    }
+    drop(index);
+    Ok(best.container())
 }
 
 /// A stretch of the new file and the stretch of the old one that it equals or resembles.
