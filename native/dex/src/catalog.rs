@@ -7,25 +7,44 @@ use crate::{Class, Dex, Error, Ordinals, PerSection, Result, Section};
 /// A digest of an item's content and of everything that it refers to, whatever their indices and offsets.
 pub type Print = u128;
 
-/// Every item of a dex file, with its [`Print`]. Building one checks that each reference has a target.
-pub struct Catalog<'a> {
-    dex: Dex<'a>,
+/// Where every item of a dex file is, and its [`Print`]. Taking one checks that each reference has a target.
+#[derive(Default)]
+pub struct Inventory {
     /// For the sections that are referred to by offset.
     ordinals: PerSection<Ordinals>,
     prints: PerSection<Vec<Print>>,
 }
 
-impl<'a> Catalog<'a> {
-    pub fn new(dex: Dex<'a>) -> Result<Self> {
-        let mut catalog = Self { dex, ordinals: PerSection::default(), prints: PerSection::default() };
+impl Inventory {
+    pub fn new(dex: &Dex<'_>) -> Result<Self> {
+        let mut inventory = Self::default();
         let mut buffers = Buffers::default();
         for section in Section::ALL {
-            catalog.read_section(section, &mut buffers)?;
+            (inventory.ordinals[section], inventory.prints[section]) =
+                Catalog::new(dex, &inventory).read_section(section, &mut buffers)?;
         }
-        Ok(catalog)
+        Ok(inventory)
+    }
+}
+
+/// A dex file with its [`Inventory`].
+#[derive(Clone, Copy)]
+pub struct Catalog<'a> {
+    dex: &'a Dex<'a>,
+    inventory: &'a Inventory,
+}
+
+impl<'a> Catalog<'a> {
+    /// The inventory must be that of this file.
+    pub fn new(dex: &'a Dex<'a>, inventory: &'a Inventory) -> Self {
+        Self { dex, inventory }
     }
 
-    fn read_section(&mut self, section: Section, buffers: &mut Buffers) -> Result<()> {
+    pub fn is(self, other: Catalog<'_>) -> bool {
+        std::ptr::eq(self.inventory, other.inventory)
+    }
+
+    fn read_section(self, section: Section, buffers: &mut Buffers) -> Result<(Ordinals, Vec<Print>)> {
         let extent = self.dex.layout().sections[section];
         let mut cursor = Cursor::new(self.dex.data(), extent.offset as usize);
         let mut prints = Vec::with_capacity(extent.count as usize);
@@ -51,60 +70,59 @@ impl<'a> Catalog<'a> {
                 return Err(Error::new("strings overlap", start));
             }
         }
-        self.prints[section] = prints;
-        self.ordinals[section] = Ordinals::new(offsets);
-        Ok(())
+        Ok((Ordinals::new(offsets), prints))
     }
 
-    pub fn dex(&self) -> &Dex<'a> {
-        &self.dex
+    pub fn dex(self) -> &'a Dex<'a> {
+        self.dex
     }
 
-    pub fn class(&'a self, index: u32) -> Class<'a> {
+    pub fn class(self, index: u32) -> Class<'a> {
         Class { catalog: self, index }
     }
 
-    pub fn classes(&'a self) -> impl Iterator<Item = Class<'a>> {
-        (0..self.dex.count(Section::Classes)).map(|index| self.class(index))
+    pub fn classes(self) -> impl Iterator<Item = Class<'a>> {
+        (0..self.dex.count(Section::Classes)).map(move |index| self.class(index))
     }
 
-    pub fn ordinals(&self, section: Section) -> &Ordinals {
-        &self.ordinals[section]
+    pub fn ordinals(self, section: Section) -> &'a Ordinals {
+        &self.inventory.ordinals[section]
     }
 
     /// The ordinal of the item that a reference names: the index itself, or the item's place in its section.
     #[inline]
-    pub fn ordinal(&self, section: Section, reference: u32) -> Option<u32> {
+    pub fn ordinal(self, section: Section, reference: u32) -> Option<u32> {
         if section.is_indexed() {
             (reference < self.dex.count(section)).then_some(reference)
         } else {
-            self.ordinals[section].find(reference)
+            self.inventory.ordinals[section].find(reference)
         }
     }
 
     /// A cursor at the start of an item.
     #[inline]
-    pub fn item(&self, section: Section, ordinal: u32) -> Cursor<'a> {
+    pub fn item(self, section: Section, ordinal: u32) -> Cursor<'a> {
         let offset = match section.is_indexed() {
             true => self.dex.offset_of(section, ordinal),
-            false => self.ordinals[section].offsets()[ordinal as usize] as usize,
+            false => self.inventory.ordinals[section].offsets()[ordinal as usize] as usize,
         };
         Cursor::new(self.dex.data(), offset)
     }
 
-    pub fn prints(&self, section: Section) -> &[Print] {
-        &self.prints[section]
+    pub fn prints(self, section: Section) -> &'a [Print] {
+        &self.inventory.prints[section]
     }
 
     /// The print of the item that a reference names, or `None` where it names none.
     #[inline]
-    pub fn print(&self, section: Section, reference: u32) -> Option<Print> {
-        let ordinal = if section.is_indexed() { reference } else { self.ordinals[section].find(reference)? };
-        self.prints[section].get(ordinal as usize).copied()
+    pub fn print(self, section: Section, reference: u32) -> Option<Print> {
+        let ordinal =
+            if section.is_indexed() { reference } else { self.inventory.ordinals[section].find(reference)? };
+        self.inventory.prints[section].get(ordinal as usize).copied()
     }
 
     /// The print of each value in the encoded array at an offset.
-    pub(crate) fn value_prints(&self, offset: u32) -> Result<Vec<Print>> {
+    pub(crate) fn value_prints(self, offset: u32) -> Result<Vec<Print>> {
         let mut cursor = Cursor::new(self.dex.data(), offset as usize);
         let mut printer = Printer { catalog: self, buffers: &mut Buffers::default() };
         let count = cursor.uleb()?;
@@ -120,7 +138,7 @@ struct Buffers {
 }
 
 struct Printer<'c, 'a> {
-    catalog: &'c Catalog<'a>,
+    catalog: Catalog<'a>,
     buffers: &'c mut Buffers,
 }
 

@@ -4,7 +4,7 @@ use crate::{Catalog, ClassDef, Dex, Print, Result, Section};
 /// A class in the file that defines it.
 #[derive(Clone, Copy)]
 pub struct Class<'a> {
-    pub catalog: &'a Catalog<'a>,
+    pub catalog: Catalog<'a>,
     pub index: u32,
 }
 

@@ -1,8 +1,8 @@
 //! Reads, compares and writes dex files, versions 035 to 040.
 //!
 //! - [`Dex`] borrows a file and reads its header and ids, which costs almost nothing.
-//! - [`Catalog`] finds every item and gives it a [`Print`]: a digest of its content and of all that it refers to,
-//!   the same in whichever file the item stands.
+//! - [`Inventory`] finds every item and gives it a [`Print`]: a digest of its content and of all that it refers to,
+//!   the same in whichever file the item stands. A [`Catalog`] pairs the two.
 //! - [`compare`] says how two versions of a [`Class`] differ for a running app.
 //! - [`compose`] lays out any set of classes as one file, reusing the items of a base file where it can.
 //!
@@ -27,7 +27,7 @@ mod validate;
 pub mod walk;
 pub mod widen;
 
-pub use catalog::{Catalog, Print};
+pub use catalog::{Catalog, Inventory, Print};
 pub use class::{Class, Member, Members};
 pub use error::{Error, Result};
 pub use file::{ClassDef, Dex, Extent, MemberId, Version};

@@ -5,7 +5,7 @@ const MAX_IDS: u32 = 1 << 16;
 
 /// Checks the rules of ART's dex verifier that moving items between files could break: order, uniqueness, limits and
 /// ownership. That every reference has a target is already known of a [`Catalog`].
-pub fn validate(catalog: &Catalog<'_>) -> Result<()> {
+pub fn validate(catalog: Catalog<'_>) -> Result<()> {
     let dex = catalog.dex();
     check_ids(dex)?;
     check_classes(catalog)?;
@@ -34,7 +34,7 @@ fn check_ids(dex: &Dex<'_>) -> Result<()> {
     Ok(())
 }
 
-fn check_classes(catalog: &Catalog<'_>) -> Result<()> {
+fn check_classes(catalog: Catalog<'_>) -> Result<()> {
     let dex = catalog.dex();
     let mut defined_at = vec![None; dex.count(Section::Types) as usize];
     for class in catalog.classes() {
@@ -70,7 +70,7 @@ fn check_members(class: Class<'_>) -> Result<()> {
     Ok(())
 }
 
-fn check_annotation_sets(catalog: &Catalog<'_>) -> Result<()> {
+fn check_annotation_sets(catalog: Catalog<'_>) -> Result<()> {
     let data = catalog.dex().data();
     for set in catalog.ordinals(Section::AnnotationSets).offsets().iter().map(|&offset| offset as usize) {
         let mut previous = None;

@@ -1,7 +1,7 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    CheckBase, KeepRules, MainDexRules, ManifestValue, Message, PinIds, PrepareError, StampManifest,
+    CheckBase, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError, StampManifest,
 };
 use serde::Deserialize;
 
@@ -15,6 +15,7 @@ enum Command {
     KeepRules(KeepRules),
     MainDexRules(MainDexRules),
     CheckBase(CheckBase),
+    MakePatches(Box<MakePatches>),
     ManifestValue(ManifestValue),
 }
 
@@ -32,6 +33,7 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::KeepRules(job) => job.run(log)?,
         Command::MainDexRules(job) => job.run()?,
         Command::CheckBase(job) => job.run()?,
+        Command::MakePatches(job) => job.run(log)?,
         Command::ManifestValue(question) => return question.run(),
     }
     Ok(None)

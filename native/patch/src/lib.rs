@@ -1,8 +1,28 @@
 //! Turns two APKs into a verified Tinker patch.
+//!
+//! [`make_patch`] takes a [`Request`] through open, compare, check, plan, package and verify, and gives a [`Report`].
+//! The other public modules serve the steps of a build that come before a patch.
 
+mod check;
+mod compare;
 pub mod config;
+mod error;
+pub mod finding;
 pub mod ids;
+mod meta;
+mod open;
+mod output;
+mod package;
+mod pattern;
+mod pipeline;
+mod plan;
 pub mod prepare;
+pub mod report;
 pub mod request;
+mod settings;
+mod verify;
 
+pub use error::{Error, Result};
+pub use pipeline::make_patch;
+pub use report::Report;
 pub use request::Request;

@@ -48,7 +48,11 @@ fn r_txt_gives_resources_without_styleables() {
     let id = ResourceId;
     assert_eq!(
         symbols,
-        [("attr", "a", id(0x7f01_0000), 1), ("style", "Theme_App", id(0x7f02_0001), 6), ("id", "b", id(0x7f03_0000), 7)]
+        [
+            ("attr", "a", id(0x7f01_0000), 1),
+            ("style", "Theme_App", id(0x7f02_0001), 6),
+            ("id", "b", id(0x7f03_0000), 7)
+        ]
     );
 }
 

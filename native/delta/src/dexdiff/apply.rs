@@ -17,7 +17,9 @@ pub fn apply(base: &Dex<'_>, diff: &[u8], runtime: Runtime) -> Result<Vec<u8>, E
     if header.base_version.is_some() && matches!(runtime, Runtime::Release(release) if release < Release::NEWER_DEX) {
         return Err(Error::Unsupported("a dex from version 3 of DexDiff before release 1.9.15"));
     }
-    if header.base_version.is_some_and(|version| version != base.version()) || header.base_signature != signature(base.data()) {
+    if header.base_version.is_some_and(|version| version != base.version())
+        || header.base_signature != signature(base.data())
+    {
         return Err(Error::WrongBase);
     }
     // Items grow by a fraction at most, so this only stops a damaged size from being allocated.
@@ -52,7 +54,10 @@ impl Applier<'_> {
         let end = finish::span_end(&self.header, at as u32) as usize;
         let string_ids = self.header.layout.string_ids;
         let string_ids_room = finish::span_end(&self.header, string_ids).saturating_sub(string_ids);
-        if at >= self.result.len() || !at.is_multiple_of(section.alignment()) || (section == Section::Strings && count > string_ids_room / 4) {
+        if at >= self.result.len()
+            || !at.is_multiple_of(section.alignment())
+            || (section == Section::Strings && count > string_ids_room / 4)
+        {
             return Err(self.diff.error("the header misplaces the section whose chunk is").into());
         }
 

@@ -52,9 +52,14 @@ impl Carrier {
         let start = out.len();
         let target = |target: Section, reference: u32| {
             // The device reads these indices as negative numbers, and leaves them as they are.
-            if section == Section::TypeLists && reference >= 0x8000 { Some(reference) } else { self.moved(target, reference) }
+            if section == Section::TypeLists && reference >= 0x8000 {
+                Some(reference)
+            } else {
+                self.moved(target, reference)
+            }
         };
-        let widened = if section == Section::Code && self.result_has_jumbo_strings { self.widen(cursor)? } else { None };
+        let widened =
+            if section == Section::Code && self.result_has_jumbo_strings { self.widen(cursor)? } else { None };
         match widened {
             Some(widened) => rewrite_as_java(section, &mut Cursor::new(&widened, 0), out, target),
             None => rewrite_as_java(section, cursor, out, target),

@@ -14,7 +14,7 @@ pub struct Encoded {
 }
 
 /// The diff that turns `base` into `image`, which must have been composed on that base.
-pub fn encode(base: &Catalog<'_>, mut image: Image, runtime: Runtime) -> Result<Encoded, Error> {
+pub fn encode(base: Catalog<'_>, mut image: Image, runtime: Runtime) -> Result<Encoded, Error> {
     let version = image.layout.version;
     let mut carrier = Carrier::new(base.dex(), version, runtime)?;
     if version > Version(39) {
@@ -25,7 +25,8 @@ pub fn encode(base: &Catalog<'_>, mut image: Image, runtime: Runtime) -> Result<
         let order = finish::sorted_classes(&image.bytes, &image.layout)?;
         finish::reorder_classes(&mut image.bytes, &image.layout, &order);
         let classes = &mut image.items[Section::Classes];
-        *classes = order.iter().zip(&*classes).map(|(&from, to)| Placed { in_base: classes[from].in_base, ..*to }).collect();
+        *classes =
+            order.iter().zip(&*classes).map(|(&from, to)| Placed { in_base: classes[from].in_base, ..*to }).collect();
     }
     let header = Header {
         base_version: (version > Version(35)).then_some(base.dex().version()),
@@ -54,7 +55,7 @@ struct Kept {
 }
 
 fn write_chunk(
-    base: &Catalog<'_>,
+    base: Catalog<'_>,
     image: &Image,
     section: Section,
     carrier: &mut Carrier,
@@ -66,7 +67,9 @@ fn write_chunk(
     for (placed, new) in items.iter().zip(0..) {
         let Some(ordinal) = placed.in_base else { continue };
         carried.clear();
-        if carrier.carry(section, &mut base.item(section, ordinal), &mut carried).is_ok() && carried == image.item(placed) {
+        if carrier.carry(section, &mut base.item(section, ordinal), &mut carried).is_ok()
+            && carried == image.item(placed)
+        {
             candidates.push(Kept { old: file_order.as_ref().map_or(ordinal, |places| places[ordinal as usize]), new });
         }
     }
@@ -91,7 +94,7 @@ fn write_chunk(
 }
 
 /// The place of each string in the file. The device takes the k-th there for string k, which a start-up profile undoes.
-fn string_places(base: &Catalog<'_>) -> Vec<u32> {
+fn string_places(base: Catalog<'_>) -> Vec<u32> {
     let mut by_offset: Vec<u32> = (0..base.dex().count(Section::Strings)).collect();
     by_offset.sort_by_key(|&index| base.dex().offset_of(Section::Strings, index));
     let mut places = vec![0; by_offset.len()];

@@ -57,7 +57,8 @@ pub(super) fn sorted_classes(result: &[u8], layout: &Layout) -> Result<Vec<usize
         parents.into_iter().for_each(|parent| children[parent].push(class));
     }
 
-    let mut queue: VecDeque<usize> = class_of_type.iter().flatten().copied().filter(|&it| parents_left[it] == 0).collect();
+    let mut queue: VecDeque<usize> =
+        class_of_type.iter().flatten().copied().filter(|&it| parents_left[it] == 0).collect();
     let (mut order, mut places) = (Vec::with_capacity(count), vec![0; count]);
     while let Some(class) = queue.pop_front() {
         places[class] = order.len();

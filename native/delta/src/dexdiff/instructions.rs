@@ -41,7 +41,9 @@ pub(super) fn recode(item: &mut [u8], release: Release) -> Result<(), Error> {
             FILLED_NEW_ARRAY | FIRST_INVOKE..=LAST_INVOKE => clear_unused_registers(&mut code[at..end], 0)?,
             INVOKE_POLYMORPHIC => clear_unused_registers(&mut code[at..end], 1)?,
             INVOKE_CUSTOM => clear_unused_registers(&mut code[at..end], 5)?,
-            CONST_METHOD_TYPE if code[at + 1] != 0 => return Err(Error::Unsupported("a method with const-method-type")),
+            CONST_METHOD_TYPE if code[at + 1] != 0 => {
+                return Err(Error::Unsupported("a method with const-method-type"));
+            }
             _ => {}
         }
         at = end;

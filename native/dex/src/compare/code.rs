@@ -6,7 +6,7 @@ use crate::debug_info::{DebugInfo, Event, operands};
 use crate::{Catalog, Result, Section};
 
 /// How two method bodies differ, each given by its offset or 0. A change of instructions hides one of debug info.
-pub(super) fn difference(old: (&Catalog<'_>, u32), new: (&Catalog<'_>, u32)) -> Result<Option<Aspect>> {
+pub(super) fn difference(old: (Catalog<'_>, u32), new: (Catalog<'_>, u32)) -> Result<Option<Aspect>> {
     if old.0.print(Section::Code, old.1) == new.0.print(Section::Code, new.1) {
         return Ok(None);
     }
@@ -23,7 +23,7 @@ pub(super) fn difference(old: (&Catalog<'_>, u32), new: (&Catalog<'_>, u32)) -> 
 
 /// A method body, spelt out so that neither indices nor addresses show.
 struct Body<'a> {
-    catalog: &'a Catalog<'a>,
+    catalog: Catalog<'a>,
     code: CodeItem<'a>,
     instructions: Vec<Instruction<'a>>,
     /// For each address: twice the number of real instructions that start before it, plus one if none starts there.
@@ -31,7 +31,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(catalog: &'a Catalog<'a>, offset: u32) -> Result<Self> {
+    fn read(catalog: Catalog<'a>, offset: u32) -> Result<Self> {
         let code = CodeItem::read(&mut Cursor::new(catalog.dex().data(), offset as usize))?;
         let mut instructions = code.decode()?;
         let (mut places, mut before) = (Vec::with_capacity(code.instructions.len() / 2 + 1), 0);

@@ -62,12 +62,12 @@ impl Image {
 
 /// Builds a file of these classes, in this order as far as putting supertypes first allows.
 pub fn compose<'a>(
-    base: Option<&'a Catalog<'a>>,
+    base: Option<Catalog<'a>>,
     classes: &[Class<'a>],
     leftovers: Leftovers,
 ) -> Result<Image, ComposeError> {
     let classes = class_order::supertypes_first(classes);
-    let has_call_sites = |catalog: &Catalog<'_>| catalog.dex().count(Section::CallSites) > 0;
+    let has_call_sites = |catalog: Catalog<'_>| catalog.dex().count(Section::CallSites) > 0;
     let no_call_sites = !base.into_iter().chain(classes.iter().map(|class| class.catalog)).any(has_call_sites);
     if leftovers == Leftovers::Keep && no_call_sites {
         let selection = select::Selection::new(base, &classes, Leftovers::Keep)?;

@@ -1,7 +1,5 @@
 //! Finds the items that a set of classes needs, and which of them the base has.
 
-use std::ptr;
-
 use rustc_hash::FxHashMap;
 
 use super::Leftovers;
@@ -19,7 +17,7 @@ pub(super) struct Node {
 }
 
 struct Source<'a> {
-    catalog: &'a Catalog<'a>,
+    catalog: Catalog<'a>,
     /// The node of each item met so far. Unused for the base.
     nodes: PerSection<Vec<u32>>,
 }
@@ -45,7 +43,7 @@ struct CodeOwners {
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(base: Option<&'a Catalog<'a>>, classes: &[Class<'a>], leftovers: Leftovers) -> Result<Self> {
+    pub fn new(base: Option<Catalog<'a>>, classes: &[Class<'a>], leftovers: Leftovers) -> Result<Self> {
         let base_count = |section: Section| base.map_or(0, |base| base.dex().count(section));
         let nodes = PerSection::from_fn(|section| {
             // ART rejects class data that belongs to no class.
@@ -79,7 +77,7 @@ impl<'a> Selection<'a> {
         Ok(selection)
     }
 
-    pub fn catalog(&self, node: Node) -> &'a Catalog<'a> {
+    pub fn catalog(&self, node: Node) -> Catalog<'a> {
         self.sources[node.source as usize].catalog
     }
 
@@ -125,8 +123,8 @@ impl<'a> Selection<'a> {
         self.nodes[section].iter().filter(|node| node.wanted).count()
     }
 
-    fn source(&mut self, catalog: &'a Catalog<'a>) -> u32 {
-        self.sources.iter().position(|source| ptr::eq(source.catalog, catalog)).unwrap_or_else(|| {
+    fn source(&mut self, catalog: Catalog<'a>) -> u32 {
+        self.sources.iter().position(|source| source.catalog.is(catalog)).unwrap_or_else(|| {
             self.sources.push(Source { catalog, nodes: PerSection::default() });
             self.sources.len() - 1
         }) as u32

@@ -18,6 +18,8 @@ pub enum PrepareError {
     Apk(#[from] hotpatch_apk::Error),
     #[error(transparent)]
     Ids(#[from] IdsError),
+    #[error(transparent)]
+    Patch(#[from] Box<crate::Error>),
 
     #[error(
         "tinkerId is not set. Give each release its own, such as its version or commit: \

@@ -6,6 +6,8 @@ mod base;
 mod error;
 mod files;
 mod manifest;
+mod pairing;
+mod patches;
 mod pin;
 mod rules;
 
@@ -15,6 +17,7 @@ pub use apks::ManifestValue;
 pub use base::CheckBase;
 pub use error::PrepareError;
 pub use manifest::StampManifest;
+pub use patches::MakePatches;
 pub use pin::PinIds;
 pub use rules::{KeepRules, MainDexRules};
 

@@ -1,0 +1,44 @@
+//! Files that cannot travel in a patch.
+
+use std::collections::BTreeSet;
+
+use crate::finding::{Code, Finding};
+use crate::meta;
+use crate::open::Apk;
+use crate::pipeline::Comparison;
+use crate::settings::Role;
+
+pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) {
+    for change in comparison.entries.iter().filter(|change| change.role != Role::Other) {
+        let name = change.name;
+        let problem = if name.contains(char::is_control) {
+            "it holds a control character"
+        } else if name.starts_with('/') || name.contains("../") || name.contains("..\\") {
+            "it leads out of its folder"
+        } else if change.role != Role::Resource
+            && (name.contains(',') || name.split('/').any(|part| part != part.trim()))
+        {
+            "it holds a comma, or spaces at an end"
+        } else if meta::is_reserved(name) {
+            "a patch has a file of that name"
+        } else {
+            continue;
+        };
+        findings.push(Finding::new(Code::EntryNameUnusable, name, problem));
+    }
+
+    let installed = abis(comparison.old);
+    let added = comparison.entries.iter().filter(|change| change.role == Role::Library && change.new.is_some());
+    let added: BTreeSet<&str> = added.filter_map(|change| abi(change.name)).collect();
+    findings.extend(
+        added.difference(&installed).map(|abi| Finding::new(Code::AbiAdded, *abi, "the base has no library for it")),
+    );
+}
+
+fn abi(name: &str) -> Option<&str> {
+    Some(name.strip_prefix("lib/")?.split_once('/')?.0)
+}
+
+fn abis(apk: &Apk) -> BTreeSet<&str> {
+    apk.archive.entries().iter().filter_map(|entry| abi(&entry.name)).collect()
+}

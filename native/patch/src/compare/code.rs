@@ -1,0 +1,153 @@
+//! The dex files of both APKs, grouped as class loaders see them.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use hotpatch_apk::Entry;
+use hotpatch_dex::{Class, Section};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::entries::EntryChange;
+use crate::Result;
+use crate::open::{Apk, DexFile, class_n_name, read_dex};
+use crate::settings::{Role, Settings};
+
+/// `classes.dex` and its unbroken run of successors: what Android loads.
+pub(crate) fn main_dex_entries(apk: &Apk) -> Vec<&Entry> {
+    (1..).map_while(|number| apk.entry(&class_n_name(number))).collect()
+}
+
+/// The inflated dex files: all of the base's main ones, and each other that changed.
+pub(crate) struct DexBytes<'a> {
+    files: Vec<(&'a Apk, &'a Entry, Cow<'a, [u8]>)>,
+}
+
+impl<'a> DexBytes<'a> {
+    /// `None` if no code changed.
+    pub fn read(
+        old: &'a Apk,
+        new: &'a Apk,
+        changes: &[EntryChange<'a>],
+        settings: &Settings<'_>,
+    ) -> Result<Option<Self>> {
+        let changed: BTreeSet<&str> = changes.iter().filter(|it| it.role == Role::Dex).map(|it| it.name).collect();
+        if changed.is_empty() {
+            return Ok(None);
+        }
+        // A class can move between the main files, so they are patched together, whatever the patterns say.
+        let is_main_change = |entry: &&Entry| changes.binary_search_by_key(&entry.name.as_str(), |it| it.name).is_ok();
+        let main = [main_dex_entries(old), main_dex_entries(new).into_iter().filter(is_main_change).collect()];
+        let mut wanted = Vec::new();
+        for (apk, main) in [old, new].into_iter().zip(main) {
+            let others = changed.iter().filter(|name| settings.dex.matches(name)).filter_map(|name| apk.entry(name));
+            let others: Vec<&Entry> = others.filter(|entry| main.iter().all(|it| it.name != entry.name)).collect();
+            wanted.extend(main.into_iter().chain(others).map(|entry| (apk, entry)));
+        }
+        Self::of(wanted).map(Some)
+    }
+
+    pub fn of(entries: Vec<(&'a Apk, &'a Entry)>) -> Result<Self> {
+        let files = entries.into_par_iter().with_max_len(1).map(|(apk, entry)| Ok((apk, entry, read_dex(apk, entry)?)));
+        Ok(Self { files: files.collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()? })
+    }
+
+    pub fn parse(&self) -> Result<DexFiles<'_>> {
+        let files = self
+            .files
+            .par_iter()
+            .map(|(apk, entry, bytes)| Ok((*apk, DexFile::parse(apk.label(), &entry.name, bytes)?)));
+        Ok(DexFiles(files.collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()?))
+    }
+}
+
+pub(crate) struct DexFiles<'a>(Vec<(&'a Apk, DexFile<'a>)>);
+
+impl<'a> DexFiles<'a> {
+    pub fn get(&self, apk: &Apk, path: &str) -> Option<&DexFile<'a>> {
+        self.0.iter().find(|(owner, file)| std::ptr::eq(*owner, apk) && file.path == path).map(|(_, file)| file)
+    }
+
+    pub fn main(&'a self, apk: &Apk) -> Classes<'a> {
+        Classes::new(main_dex_entries(apk).iter().filter_map(|entry| self.get(apk, &entry.name)).collect())
+    }
+
+    /// The main files first. Each other file of the new APK that changed is a unit of its own.
+    pub fn units(&'a self, old: &Apk, new: &Apk) -> Vec<Unit<'a>> {
+        // An unchanged file was read once, from the base.
+        let either = |entry: &&Entry| self.get(new, &entry.name).or_else(|| self.get(old, &entry.name));
+        let main =
+            Unit { old: self.main(old), new: Classes::new(main_dex_entries(new).iter().filter_map(either).collect()) };
+        let others = self.0.iter().filter(|(owner, file)| std::ptr::eq(*owner, new) && !main.new.has_file(file));
+        let others: Vec<Unit<'a>> = others
+            .map(|(_, file)| Unit {
+                old: Classes::new(Vec::from_iter(self.get(old, file.path))),
+                new: Classes::new(vec![file]),
+            })
+            .collect();
+        std::iter::once(main).chain(others).collect()
+    }
+}
+
+/// Dex files that are loaded together, before and after the fix.
+pub(crate) struct Unit<'a> {
+    pub old: Classes<'a>,
+    pub new: Classes<'a>,
+}
+
+/// A class in one of several files.
+#[derive(Clone, Copy)]
+pub(crate) struct Located<'a> {
+    pub file: &'a DexFile<'a>,
+    pub index: u32,
+}
+
+impl<'a> Located<'a> {
+    pub fn descriptor(&self) -> &'a [u8] {
+        self.file.dex.descriptor(self.file.dex.class_def(self.index).class)
+    }
+
+    pub fn class(&self) -> Result<Class<'a>> {
+        self.file.class(self.index)
+    }
+
+    pub fn is(&self, other: &Located<'_>) -> bool {
+        std::ptr::addr_eq(self.file, other.file) && self.index == other.index
+    }
+}
+
+/// The classes of some dex files. Where two define the same, the first wins, as on a device.
+pub(crate) struct Classes<'a> {
+    pub files: Vec<&'a DexFile<'a>>,
+    by_name: FxHashMap<&'a [u8], Located<'a>>,
+    in_order: Vec<Located<'a>>,
+}
+
+impl<'a> Classes<'a> {
+    pub fn new(files: Vec<&'a DexFile<'a>>) -> Self {
+        let count = files.iter().map(|file| file.dex.count(Section::Classes) as usize).sum();
+        let mut by_name = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let mut in_order = Vec::with_capacity(count);
+        for &file in &files {
+            for (descriptor, index) in file.dex.class_names().zip(0..) {
+                by_name.entry(descriptor).or_insert_with(|| {
+                    in_order.push(Located { file, index });
+                    Located { file, index }
+                });
+            }
+        }
+        Self { files, by_name, in_order }
+    }
+
+    pub fn get(&self, descriptor: &[u8]) -> Option<Located<'a>> {
+        self.by_name.get(descriptor).copied()
+    }
+
+    pub fn all(&self) -> &[Located<'a>] {
+        &self.in_order
+    }
+
+    pub fn has_file(&self, file: &DexFile<'_>) -> bool {
+        self.files.iter().any(|&own| std::ptr::addr_eq(own, file))
+    }
+}

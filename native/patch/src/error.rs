@@ -1,0 +1,40 @@
+use std::io;
+use std::path::PathBuf;
+
+use crate::Report;
+
+/// Why there is no patch. The message is complete: it names the file, the cause and the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("{0}")]
+    Setting(String),
+    #[error(transparent)]
+    Archive(#[from] hotpatch_apk::Error),
+    #[error("{file} is not an APK: {reason}.")]
+    NotApk { file: String, reason: &'static str },
+    #[error("{file}: entry {entry:?} cannot be read: {cause}. Use the file as the Android build wrote it.")]
+    Damaged { file: String, entry: String, cause: String },
+    #[error("cannot make a diff of {entry:?}: {cause}")]
+    Diff { entry: String, cause: String },
+    /// The checks found something that a patch cannot carry.
+    #[error("{}", .0.text().trim_end())]
+    Refused(Box<Report>),
+    #[error("the patch failed its own verification, so nothing was written: {0}. Please report this with both APKs.")]
+    Unverified(String),
+    #[error("cannot write {}: {cause}. Check that the folder is writable and that the disk has room.", path.display())]
+    Write { path: PathBuf, cause: io::Error },
+}
+
+impl Error {
+    /// Whether the request itself is at fault, rather than the content of the files that it names.
+    pub fn is_bad_setting(&self) -> bool {
+        matches!(self, Self::Setting(_))
+    }
+
+    pub(crate) fn damaged(file: &str, entry: &str, cause: impl ToString) -> Self {
+        Self::Damaged { file: file.into(), entry: entry.into(), cause: cause.to_string() }
+    }
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;

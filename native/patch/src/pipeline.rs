@@ -1,0 +1,139 @@
+//! The steps from a request to a patch.
+
+use hotpatch_delta::Runtime;
+use hotpatch_res::Table;
+
+use crate::compare::classes::{ClassChange, build_annotations, changed_classes};
+use crate::compare::code::{DexBytes, DexFiles, Unit};
+use crate::compare::entries::{EntryChange, changed_entries};
+use crate::compare::loader::Loader;
+use crate::compare::runtime;
+use crate::finding::{Code, Finding};
+use crate::open::{Apk, TABLE};
+use crate::report::{Counts, Input, Output, PatchEntry};
+use crate::settings::{Role, Settings};
+use crate::{Error, Report, Request, Result, check, output, package, plan, verify};
+
+/// Both APKs and what differs between them.
+pub(crate) struct Comparison<'a> {
+    pub settings: &'a Settings<'a>,
+    pub old: &'a Apk,
+    pub new: &'a Apk,
+    pub entries: &'a [EntryChange<'a>],
+    /// `None` if no dex differs.
+    pub code: Option<CodeComparison<'a>>,
+    /// The base's table and the new one. `None` if no resource differs.
+    pub tables: Option<[Table<'a>; 2]>,
+}
+
+pub(crate) struct CodeComparison<'a> {
+    /// The app's main dex files come first.
+    pub units: Vec<(Unit<'a>, Vec<ClassChange<'a>>)>,
+    pub loader: Loader<'a>,
+    pub runtime: Runtime,
+}
+
+impl<'a> CodeComparison<'a> {
+    fn new(files: &'a DexFiles<'a>, old: &Apk, new: &Apk, settings: &Settings<'_>) -> Result<Self> {
+        let units = files.units(old, new);
+        let base = &units[0].old;
+        let loader = Loader::new(base, &old.manifest, &settings.request.dex.loader);
+        let runtime =
+            settings.release.map_or_else(|| runtime::detect(base.files.iter().map(|it| &it.dex)), Runtime::Release);
+        let compare =
+            |unit: Unit<'a>| changed_classes(&unit, build_annotations(&old.manifest)).map(|changes| (unit, changes));
+        Ok(Self { units: units.into_iter().map(compare).collect::<Result<_>>()?, loader, runtime })
+    }
+
+    /// The changes that a patch carries. The base's loader classes stay as they are.
+    fn changes(&self) -> impl Iterator<Item = &ClassChange<'a>> {
+        let all = self.units.iter().flat_map(|(_, changes)| changes);
+        all.filter(|change| change.old.is_none() || !self.loader.contains(change.descriptor))
+    }
+
+    /// Removing a class is not enough: the device would load it from the base instead.
+    pub fn needs_patch(&self) -> bool {
+        self.changes().any(|change| change.new.is_some())
+    }
+}
+
+/// Makes, verifies and writes a patch. On any error, no file has been touched.
+pub fn make_patch(request: &Request) -> Result<Report> {
+    let settings = Settings::new(request)?;
+    let (old, new) = rayon::join(|| Apk::open(&request.old_apk), || Apk::open(&request.new_apk));
+    let (old, new) = (old?, new?);
+
+    let entries = changed_entries(&old, &new, &settings)?;
+    let dex_bytes = DexBytes::read(&old, &new, &entries, &settings)?;
+    let dex_files = dex_bytes.as_ref().map(DexBytes::parse).transpose()?;
+    let (code, tables) = rayon::join(
+        || dex_files.as_ref().map(|files| CodeComparison::new(files, &old, &new, &settings)).transpose(),
+        || tables(&old, &new, &entries),
+    );
+    let comparison =
+        Comparison { settings: &settings, old: &old, new: &new, entries: &entries, code: code?, tables: tables? };
+
+    let mut report = report(&comparison);
+    report.findings = check::check(&comparison)?;
+    let mut plan = plan::plan(&comparison)?;
+    report.findings.append(&mut plan.findings);
+    if plan.payloads.len() == 1 {
+        report.findings.push(Finding::new(
+            Code::NothingChanged,
+            new.label(),
+            "nothing that a patch carries differs from the base",
+        ));
+    }
+    let path = |name: &str| request.output_dir.join(format!("{}{name}", request.output_prefix));
+    for stale in
+        [package::SIGNED, package::SIGNED_SMALLEST].map(path).iter().filter(|it| settings.key.is_none() && it.exists())
+    {
+        report.findings.push(Finding::new(Code::StaleOutput, stale.display().to_string(), "this run signs nothing"));
+    }
+    check::settle(&mut report.findings, request);
+    if report.findings.iter().any(Finding::refuses) {
+        return Err(Error::Refused(Box::new(report)));
+    }
+
+    let forms = package::package(&mut plan.payloads, settings.key.as_ref(), old.manifest.min_sdk)?;
+    verify::verify(&comparison, &forms)?;
+    let files: Vec<_> = forms.iter().map(|form| (path(form.label()), form.bytes())).collect();
+    output::write_all(&files, &[&request.old_apk, &request.new_apk])?;
+
+    report.outputs = files.into_iter().map(|(path, bytes)| Output { path, size: bytes.len() as u64 }).collect();
+    let entry =
+        |it: &plan::Payload| PatchEntry { name: it.packed.name().into(), part: it.part, size: it.packed.size_in_zip() };
+    report.entries = plan.payloads.iter().map(entry).collect();
+    Ok(report)
+}
+
+fn tables<'a>(old: &'a Apk, new: &'a Apk, entries: &[EntryChange<'_>]) -> Result<Option<[Table<'a>; 2]>> {
+    if !entries.iter().any(|change| change.role == Role::Resource || change.name == TABLE) {
+        return Ok(None);
+    }
+    Ok(old.table()?.zip(new.table()?).map(Into::into))
+}
+
+fn report(comparison: &Comparison<'_>) -> Report {
+    let Comparison { settings, old, new, entries, code, .. } = comparison;
+    let of_role = |role: Role| {
+        Counts::of(entries.iter().filter(|it| it.role == role).map(|it| (it.old.is_some(), it.new.is_some())))
+    };
+    let runtime = match code.as_ref().map(|code| code.runtime) {
+        Some(Runtime::Release(release)) => Some(release),
+        _ => settings.release,
+    };
+    Report {
+        base: Input { path: settings.request.old_apk.clone(), tinker_id: old.tinker_id() },
+        new: Input { path: settings.request.new_apk.clone(), tinker_id: new.tinker_id() },
+        runtime: runtime.map(|release| release.to_string()),
+        findings: Vec::new(),
+        classes: Counts::of(
+            code.iter().flat_map(CodeComparison::changes).map(|it| (it.old.is_some(), it.new.is_some())),
+        ),
+        resources: of_role(Role::Resource),
+        libraries: of_role(Role::Library),
+        entries: Vec::new(),
+        outputs: Vec::new(),
+    }
+}

@@ -1,0 +1,31 @@
+use rayon::prelude::*;
+
+use super::{Payload, files};
+use crate::Result;
+use crate::meta::{SO_META, md5, split_path};
+use crate::pipeline::Comparison;
+use crate::report::Part;
+use crate::settings::Role;
+
+/// The device cannot delete a library, so only added and changed ones count.
+pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
+    let changes = comparison.entries.par_iter().filter(|change| change.role == Role::Library);
+    let planned = changes.filter_map(|change| Some((change.old, change.new?))).map(|(before, after)| {
+        let (old, new) =
+            rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
+        let (old, new) = (old?, new?);
+        let (file, digest) =
+            rayon::join(|| files::cheapest(Part::Libraries, after, old.as_deref(), &new), || md5(&new));
+        let (file, (folder, name)) = (file?, split_path(&after.name));
+        let source = match (before, file.diff_md5) {
+            (Some(before), Some(diff)) => format!("{},{diff}", before.crc),
+            _ => "0,0".into(),
+        };
+        Ok((file.payload, format!("{name},{folder},{digest},{source}\n")))
+    });
+    let (mut payloads, lines): (Vec<_>, Vec<_>) = planned.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    if !lines.is_empty() {
+        payloads.push(Payload::meta(SO_META, lines));
+    }
+    Ok(payloads)
+}

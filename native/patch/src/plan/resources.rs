@@ -1,0 +1,93 @@
+//! The device builds a whole new resource archive: the base's entries that match a pattern, less, plus, or changed by
+//! those listed.
+
+use rayon::prelude::*;
+
+use super::{Payload, files};
+use crate::compare::entries::EntryChange;
+use crate::meta::{RES_META, SELF_TEST_ASSET, md5};
+use crate::open::TABLE;
+use crate::pipeline::Comparison;
+use crate::report::Part;
+use crate::settings::Role;
+use crate::{Error, Result};
+
+#[derive(Default)]
+struct Lists {
+    add: Vec<String>,
+    modify: Vec<String>,
+    large_modify: Vec<String>,
+    delete: Vec<String>,
+    store: Vec<String>,
+}
+
+pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
+    let Comparison { old, new, .. } = comparison;
+    let changes: Vec<_> = comparison.entries.iter().filter(|change| change.role == Role::Resource).collect();
+    if changes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let table_owner = if changes.iter().any(|change| change.name == TABLE) { new } else { old };
+    let (Some(base_table), Some(table)) = (old.entry(TABLE), table_owner.table_bytes()?) else {
+        let file = if old.entry(TABLE).is_none() { old.label() } else { new.label() };
+        return Err(Error::damaged(file, TABLE, "it is missing, and the device needs it to patch resources or assets"));
+    };
+    let (files, table_md5) = rayon::join(
+        || changes.par_iter().map(|change| encode(comparison, change)).collect::<Result<Vec<_>>>(),
+        || md5(table),
+    );
+
+    let mut payloads = vec![Payload::new(Part::Metadata, SELF_TEST_ASSET, &[])];
+    let mut lists = Lists::default();
+    // A base that was itself taken from a patched app has the asset already, and adding it would duplicate it.
+    if old.entry(SELF_TEST_ASSET).is_some() { &mut lists.modify } else { &mut lists.add }.push(SELF_TEST_ASSET.into());
+    for (change, file) in changes.iter().zip(files?) {
+        let name = change.name.to_owned();
+        let (Some(entry), Some((payload, result_md5))) = (change.new, file) else {
+            lists.delete.push(name);
+            continue;
+        };
+        payloads.push(payload);
+        if let Some(result_md5) = result_md5 {
+            lists.large_modify.push(format!("{name},{result_md5},{}", entry.crc));
+            continue;
+        }
+        // Apps open some files by descriptor, which works only if they are not compressed.
+        lists.store.extend(entry.stored.then(|| name.clone()));
+        if change.old.is_some() { &mut lists.modify } else { &mut lists.add }.push(name);
+    }
+
+    let mut patterns: Vec<String> = comparison.settings.resources.texts().iter().map(|it| for_device(it)).collect();
+    patterns.extend((!comparison.settings.resources.matches(TABLE)).then(|| TABLE.into()));
+    let Lists { add, modify, large_modify, delete, store } = lists;
+    let blocks = [
+        ("pattern", patterns),
+        ("add", add),
+        ("modify", modify),
+        ("large modify", large_modify),
+        ("delete", delete),
+        ("store", store),
+    ];
+    let blocks = blocks.into_iter().filter(|(_, lines)| !lines.is_empty());
+    let blocks = blocks.map(|(title, lines)| format!("{title}:{}\n{}\n", lines.len(), lines.join("\n")));
+    let first_line = format!("resources_out.zip,{},{table_md5}\n", base_table.crc);
+    payloads.push(Payload::meta(RES_META, std::iter::once(first_line).chain(blocks)));
+    Ok(payloads)
+}
+
+/// The payload, and for a diff the MD5 of its result. `None` for a removed entry.
+fn encode(comparison: &Comparison<'_>, change: &EntryChange<'_>) -> Result<Option<(Payload, Option<String>)>> {
+    let Some(entry) = change.new else { return Ok(None) };
+    let new = comparison.new.read(entry)?;
+    // The line that lists a diff is split at commas.
+    let old =
+        change.old.filter(|_| !change.name.contains(',')).map(|before| comparison.old.read(before)).transpose()?;
+    let file = files::cheapest(Part::of_resource(change.name), entry, old.as_deref(), &new)?;
+    Ok(Some((file.payload, file.diff_md5.map(|_| md5(&new)))))
+}
+
+/// The device makes a regular expression of a pattern, and escapes nothing but dots.
+fn for_device(pattern: &str) -> String {
+    let escape = |character: char| "\\+()[]{}^$|".contains(character).then_some('\\').into_iter().chain([character]);
+    pattern.chars().flat_map(escape).collect()
+}

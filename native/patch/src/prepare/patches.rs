@@ -1,0 +1,83 @@
+//! Makes one patch for each APK of a variant.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::apks::{self, Apk};
+use super::base::BaseSetting;
+use super::pairing::pair;
+use super::{Message, PrepareError, Result, files};
+use crate::Request;
+use crate::request::DexMode;
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct MakePatches {
+    base: BaseSetting,
+    new_apks: PathBuf,
+    /// The id that this build gave `new_apks`. Absent if they are ready-made.
+    built_id: Option<String>,
+    /// What all the patches have in common.
+    request: Request,
+    dex_mode: String,
+    /// More package fields, by the file name of the new APK.
+    apk_fields: BTreeMap<String, BTreeMap<String, String>>,
+    /// Lists what the last run wrote, relative to the output folder.
+    written: PathBuf,
+    /// Whether to remove what the last run wrote and this one does not, lest it be shipped by mistake.
+    remove_stale: bool,
+}
+
+impl MakePatches {
+    pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
+        let (old, new) = (self.base.open()?, self.open_new()?);
+        let mut written = Vec::new();
+        for (old, new) in pair(&old, &new)? {
+            let report = crate::make_patch(&self.request_for(old, new)?).map_err(Box::new)?;
+            log.push(Message::Note(report.text().trim_end().into()));
+            written.extend(report.outputs.into_iter().map(|output| output.path));
+        }
+        self.record(&written)
+    }
+
+    fn open_new(&self) -> Result<Vec<Apk>> {
+        let Some(id) = &self.built_id else { return apks::given("tinkerPatch.newApk", &self.new_apks) };
+        let built = apks::built(&self.new_apks)?;
+        built.iter().try_for_each(|apk| apk.confirm_id(id))?;
+        Ok(built)
+    }
+
+    fn request_for(&self, old: &Apk, new: &Apk) -> Result<Request> {
+        let mut request = self.request.clone();
+        request.old_apk = old.path.clone();
+        request.new_apk = new.path.clone();
+        request.output_prefix = format!("{}-", new.path.file_stem().unwrap_or_default().to_string_lossy());
+        request.dex.mode = match self.dex_mode.as_str() {
+            "jar" => DexMode::Jar,
+            "raw" => DexMode::Raw,
+            other => return Err(PrepareError::BadDexMode(other.into())),
+        };
+        request.package_fields.extend(self.apk_fields.get(&new.name()).cloned().unwrap_or_default());
+        request.old_mapping.take_if(|path| !files::has_content(path));
+        request.new_mapping.take_if(|path| !files::has_content(path));
+        Ok(request)
+    }
+
+    fn record(&self, written: &[PathBuf]) -> Result<()> {
+        if !self.remove_stale {
+            return files::write(&self.written, "");
+        }
+        let folder = &self.request.output_dir;
+        let now: Vec<&Path> = written.iter().filter_map(|path| path.strip_prefix(folder).ok()).collect();
+        let before = fs::read_to_string(&self.written).unwrap_or_default();
+        for stale in before.lines().map(Path::new).filter(|path| !now.contains(path)).map(|path| folder.join(path)) {
+            if stale.is_file() {
+                fs::remove_file(&stale).map_err(files::cannot_write(&stale))?;
+            }
+        }
+        files::write(&self.written, now.iter().map(|path| format!("{}\n", path.display())).collect::<String>())
+    }
+}

@@ -1,0 +1,117 @@
+//! A [`Request`], checked and made ready for use.
+
+use std::path::Path;
+
+use hotpatch_apk::SigningKey;
+use hotpatch_delta::Release;
+
+use crate::pattern::FilePatterns;
+use crate::request::Signing;
+use crate::{Error, Request, Result};
+
+/// What an entry is to a patch. The first group of patterns that matches decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Dex,
+    Library,
+    Resource,
+    /// No patch replaces it.
+    Other,
+}
+
+pub(crate) struct Settings<'a> {
+    pub request: &'a Request,
+    pub release: Option<Release>,
+    pub key: Option<SigningKey>,
+    pub dex: FilePatterns,
+    pub libraries: FilePatterns,
+    pub resources: FilePatterns,
+    ignored: FilePatterns,
+}
+
+impl<'a> Settings<'a> {
+    pub fn new(request: &'a Request) -> Result<Self> {
+        require_file(&request.old_apk, "the base APK", "Give the APK that users have installed")?;
+        require_file(&request.new_apk, "the new APK", "Build the fixed app first")?;
+        check_values(request)?;
+        Ok(Self {
+            request,
+            release: request.runtime.as_deref().map(parse_release).transpose()?,
+            key: request.signing.as_ref().map(load_key).transpose()?,
+            dex: FilePatterns::new(&request.dex.pattern),
+            libraries: FilePatterns::new(&request.lib.pattern),
+            resources: FilePatterns::new(&request.res.pattern),
+            ignored: FilePatterns::new(&request.res.ignore_change),
+        })
+    }
+
+    pub fn role(&self, name: &str) -> Role {
+        let groups = [(&self.dex, Role::Dex), (&self.libraries, Role::Library), (&self.resources, Role::Resource)];
+        groups.into_iter().find(|(patterns, _)| patterns.matches(name)).map_or(Role::Other, |(_, role)| role)
+    }
+
+    /// Whether the device keeps the base's version of this resource entry, whatever the new APK has.
+    pub fn keeps_base_version(&self, name: &str) -> bool {
+        // Start-up profiles describe the installed dex files, which a patched app no longer runs.
+        name == crate::open::MANIFEST || name.starts_with("assets/dexopt/") || self.ignored.matches(name)
+    }
+}
+
+pub(crate) fn parse_release(text: &str) -> Result<Release> {
+    text.parse().map_err(|error| {
+        Error::Setting(format!("the runtime {error}. Give the version of Tinker in the base, such as 1.9.14.16."))
+    })
+}
+
+pub(crate) fn require_file(path: &Path, what: &str, remedy: &str) -> Result<()> {
+    let problem = match path {
+        _ if path.as_os_str().is_empty() => "is not set".to_owned(),
+        _ if path.is_dir() => format!("{} is a folder, not a file", path.display()),
+        _ if matches!(path.try_exists(), Ok(false)) => format!("{} does not exist", path.display()),
+        _ => return Ok(()),
+    };
+    Err(Error::Setting(format!("{what} {problem}. {remedy}.")))
+}
+
+fn load_key(signing: &Signing) -> Result<SigningKey> {
+    require_file(&signing.store_file, "the keystore", "Give the keystore that signed the base, or turn signing off")?;
+    let Signing { store_file, store_password, key_alias, key_password } = signing;
+    Ok(SigningKey::load(store_file, &store_password.0, key_alias, &key_password.0)?)
+}
+
+fn check_values(request: &Request) -> Result<()> {
+    let refuse = |message: String| Err(Error::Setting(message));
+    let patterns = || request.dex.pattern.iter().chain(&request.lib.pattern).chain(&request.res.pattern);
+    if patterns().next().is_none() {
+        return refuse(
+            "there is no dex, lib or res pattern, so nothing can be patched. Add classes*.dex at least.".into(),
+        );
+    }
+    if let Some(pattern) = patterns().find(|pattern| pattern.is_empty() || pattern.contains(char::is_control)) {
+        return refuse(format!("the pattern {pattern:?} is empty or holds a control character. Remove or correct it."));
+    }
+    if request.res.large_mod_size <= 0 {
+        return refuse(format!("largeModSize is {}. Give a positive number of KiB.", request.res.large_mod_size));
+    }
+    for (name, value) in &request.package_fields {
+        if name.trim().is_empty()
+            || name.starts_with('#')
+            || name.contains(['=', '\n', '\r'])
+            || value.contains(['\n', '\r'])
+        {
+            return refuse(format!(
+                "the config field {name:?} cannot be written: the device reads one name=value a line. \
+                 Remove any line break, and any = or leading # from the name."
+            ));
+        }
+    }
+    let modes = [
+        (request.is_protected_app, "isProtectedApp"),
+        (request.custom_diff.is_some(), "customPath"),
+        (request.ark_hot_patch.as_deref().is_some_and(Path::is_file), "arkHot"),
+    ];
+    match modes.into_iter().find(|&(is_on, _)| is_on) {
+        Some((_, name)) => refuse(format!("hotpatch does not support {name}. Remove that setting.")),
+        None => Ok(()),
+    }
+}
