@@ -160,7 +160,7 @@ fn bundle_entry(meta_data: &Element, table: Option<&Table<'_>>) -> Option<(Strin
     Some((name, text))
 }
 
-/// Java's `Float.toString`. A commit hash such as `12345e7` is compiled to a float.
+/// Java's `Float.toString`. A commit hash such as `12345e7` may be compiled to a float.
 fn java_float_text(number: f32) -> String {
     if number.is_infinite() {
         return if number < 0.0 { "-Infinity" } else { "Infinity" }.to_owned();
