@@ -1,0 +1,87 @@
+//! `hotpatch diff OLD NEW`.
+
+use std::env::{self, VarError};
+use std::path::PathBuf;
+
+use clap::Args;
+use hotpatch_patch::Request;
+use hotpatch_patch::config::Overrides;
+use hotpatch_patch::request::{Password, Signing};
+
+use crate::failure::Failure;
+
+const STORE_PASSWORD: &str = "HOTPATCH_STORE_PASSWORD";
+const KEY_PASSWORD: &str = "HOTPATCH_KEY_PASSWORD";
+
+/// Build the patch that turns the released APK into the fixed one
+#[derive(Args)]
+pub struct Arguments {
+    /// The base: the APK that users have installed
+    old: PathBuf,
+    /// The fixed APK
+    new: PathBuf,
+    /// A tinker_config.xml; flags override it [default: patch all code, libraries, resources and assets]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Where the patch goes; other files there are left alone
+    #[arg(long, value_name = "DIR", default_value = "tinkerPatch")]
+    out: PathBuf,
+    /// Sign with this JKS or PKCS#12 keystore. Set HOTPATCH_STORE_PASSWORD, and HOTPATCH_KEY_PASSWORD if it differs
+    #[arg(long, value_name = "FILE", requires = "alias")]
+    keystore: Option<PathBuf>,
+    /// The key in the keystore that signed the base
+    #[arg(long, value_name = "NAME", requires = "keystore")]
+    alias: Option<String>,
+    /// Build the patch despite warnings
+    #[arg(long)]
+    ignore_warning: bool,
+    /// The base's whole TINKER_ID [default: from its manifest]
+    #[arg(long, value_name = "ID")]
+    tinker_id: Option<String>,
+    /// The fixed APK's whole TINKER_ID [default: from its manifest]
+    #[arg(long, value_name = "ID")]
+    new_tinker_id: Option<String>,
+}
+
+pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure> {
+    let signing = arguments.keystore.zip(arguments.alias).map(|(store, alias)| signing(store, alias)).transpose()?;
+    let mut request = match &arguments.config {
+        Some(path) => super::load_config(path, Overrides { signing, ..Overrides::default() })?,
+        None => Request { signing, ..Request::default() },
+    };
+    request.ignore_warning |= arguments.ignore_warning;
+    for (field, id) in [("TINKER_ID", arguments.tinker_id), ("NEW_TINKER_ID", arguments.new_tinker_id)] {
+        request.package_fields.extend(id.map(|id| (field.to_owned(), id)));
+    }
+    super::build(&Request {
+        old_apk: arguments.old,
+        new_apk: arguments.new,
+        output_dir: arguments.out,
+        runtime,
+        ..request
+    })
+}
+
+/// Passwords come from the environment because every user of a machine can read a command line.
+fn signing(store_file: PathBuf, key_alias: String) -> Result<Signing, Failure> {
+    let store_password = password(STORE_PASSWORD)?.ok_or_else(|| {
+        let keystore = store_file.display();
+        Failure::bad_setting(format!(
+            "{keystore}: no password was given. Set the environment variable {STORE_PASSWORD}"
+        ))
+    })?;
+    // Build servers give a secret that was never defined as an empty variable.
+    let key_password = password(KEY_PASSWORD)?.filter(|password| !password.0.is_empty());
+    let key_password = key_password.unwrap_or_else(|| store_password.clone());
+    Ok(Signing { store_file, store_password, key_alias, key_password })
+}
+
+fn password(variable: &str) -> Result<Option<Password>, Failure> {
+    match env::var(variable) {
+        Ok(text) => Ok(Some(Password(text))),
+        Err(VarError::NotPresent) => Ok(None),
+        Err(VarError::NotUnicode(_)) => {
+            Err(Failure::bad_setting(format!("{variable} is not UTF-8. Set it again as UTF-8")))
+        }
+    }
+}

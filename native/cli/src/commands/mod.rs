@@ -1,0 +1,24 @@
+//! One file for each form of the command, and the steps that they share.
+
+pub mod diff;
+pub mod tinker_form;
+
+use std::path::Path;
+
+use hotpatch_patch::config::{self, Overrides};
+use hotpatch_patch::{Request, make_patch};
+
+use crate::console;
+use crate::failure::Failure;
+
+fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
+    let loaded = config::load(path, overrides);
+    let warnings = loaded.as_ref().map_or_else(config::ConfigError::warnings, |config| &config.warnings);
+    warnings.iter().for_each(|warning| console::warning(warning));
+    loaded.map(|config| config.request).map_err(Failure::bad_setting)
+}
+
+fn build(request: &Request) -> Result<(), Failure> {
+    console::result(&make_patch(request)?.text());
+    Ok(())
+}
