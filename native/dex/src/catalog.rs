@@ -1,6 +1,6 @@
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::bytes::Cursor;
+use crate::bytes::{Cursor, u32_at};
 use crate::walk::{self, Form, Visitor};
 use crate::{Class, Dex, Error, Ordinals, PerSection, Result, Section};
 
@@ -121,12 +121,17 @@ impl<'a> Catalog<'a> {
         self.inventory.prints[section].get(ordinal as usize).copied()
     }
 
-    /// The print of each value in the encoded array at an offset.
-    pub(crate) fn value_prints(self, offset: u32) -> Result<Vec<Print>> {
+    /// The print of each value in the encoded array at an offset, or `None` for one that a field has by default.
+    pub(crate) fn value_prints(self, offset: u32) -> Result<Vec<Option<Print>>> {
         let mut cursor = Cursor::new(self.dex.data(), offset as usize);
         let mut printer = Printer { catalog: self, buffers: &mut Buffers::default() };
         let count = cursor.uleb()?;
-        (0..count).map(|_| walk::value(&mut cursor, &mut printer).map(|()| printer.finish())).collect()
+        let next = |_| {
+            walk::value(&mut cursor, &mut printer)?;
+            let is_default = walk::is_default_value(&printer.buffers.plain);
+            Ok(Some(printer.finish()).filter(|_| !is_default))
+        };
+        (0..count).map(next).collect()
     }
 }
 
@@ -163,8 +168,15 @@ impl Visitor for Printer<'_, '_> {
     #[inline(always)]
     fn reference(&mut self, section: Section, value: u32, form: Form) -> Option<()> {
         let Buffers { plain, targets } = &mut *self.buffers;
-        targets.push(self.catalog.print(section, value)?.to_le_bytes());
-        let end = plain.len();
+        let (print, end) = (self.catalog.print(section, value)?, plain.len());
+        if let (Section::TypeLists, Form::Int(back)) = (section, form)
+            && u32_at(self.catalog.dex.data(), value as usize) == 0
+        {
+            // An empty list is as good as none. Otherwise a file could get one prototype twice.
+            plain[end - back..][..4].fill(0);
+            return Some(());
+        }
+        targets.push(print.to_le_bytes());
         // The blank is neither 0 nor all ones, which mean "none".
         match form {
             Form::Short(back) => plain[end - back..][..2].copy_from_slice(&[1; 2]),

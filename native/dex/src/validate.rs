@@ -62,8 +62,10 @@ fn check_members(class: Class<'_>) -> Result<()> {
         for member in members {
             let id = dex.member_id(section, member.id);
             require(id.owner == def.class, "a class defines a member of another", at)?;
-            if section == Section::Methods && dex.parameters(id.kind).next().is_some() {
-                require(dex.string(id.name) != b"<clinit>", "a static initialiser has parameters", at)?;
+            if section == Section::Methods && dex.string(id.name) == b"<clinit>" {
+                let is_plain =
+                    dex.parameters(id.kind).next().is_none() && dex.descriptor(dex.return_type(id.kind)) == b"V";
+                require(is_plain, "a static initialiser has parameters or a result", at)?;
             }
         }
     }

@@ -23,8 +23,9 @@ pub(super) fn write_header(result: &mut [u8], header: &Header) {
     use Section::*;
     let layout = &header.layout;
     // The device counts neither call sites nor method handles among the ids.
-    let tables = [Types, Protos, Fields, Methods, Classes].map(|section| layout.sections[section]);
-    let starts = tables.iter().filter(|table| table.count > 0).map(|table| table.offset).chain([0, layout.string_ids]);
+    let start = |section: Section| if section == Strings { layout.string_ids } else { layout.sections[section].offset };
+    let tables = [Strings, Types, Protos, Fields, Methods, Classes].into_iter();
+    let starts = tables.filter(|&section| layout.sections[section].count > 0).map(start).chain([0]);
     let data_offset: u64 = starts.map(|start| u64::from(span_end(header, start).saturating_sub(start))).sum();
     layout.write(result, data_offset.min(header.size.into()) as u32);
     seal(result);

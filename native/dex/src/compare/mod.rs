@@ -108,7 +108,7 @@ impl<'a> Version<'a> {
             members.extend(list.iter().map(|&member| KeyedMember {
                 key: (section, prints[member.id as usize]),
                 member,
-                initial_value: values.next(),
+                initial_value: values.next().flatten(),
             }));
         }
         Ok(Self { class, members, annotations: Directory::read(class, build)? })

@@ -147,6 +147,12 @@ impl<'a> Selection<'a> {
 
     fn add_targets(&mut self, section: Section, node: Node) -> Result<()> {
         let catalog = self.catalog(node);
+        if section == Section::Protos && !self.is_base(node.source) {
+            // Sorting reads the parameters in the prototype's own file, though its list may be taken from another.
+            for parameter in catalog.dex().parameters(node.ordinal) {
+                self.add(node.source, Section::Types, parameter)?;
+            }
+        }
         walk::references(section, &mut self.item(section, node), |section, reference| {
             self.add(node.source, section, catalog.ordinal(section, reference)?).ok().map(drop)
         })

@@ -10,7 +10,7 @@ use crate::code::CodeItem;
 use crate::header::{HEADER_SIZE, Layout};
 use crate::rewrite::rewrite;
 use crate::widen::Widened;
-use crate::{Extent, PerSection, Result, Section};
+use crate::{Error, Extent, PerSection, Result, Section};
 
 /// A departure from an item as its source has it.
 #[derive(Default)]
@@ -40,9 +40,11 @@ pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
 impl Writer<'_> {
     /// Adds a copy of the item that `from` refers to, at the end of its section.
     fn append_copy(&mut self, from: Node, section: Section, reference: u32) -> u32 {
-        let ordinal = self.selection.catalog(from).ordinal(section, reference).unwrap_or_default();
-        let node = self.selection.nodes[section].len() as u32;
-        self.selection.nodes[section].push(Node { ordinal, ..from });
+        // The selected item, which may be an equal one from another file: only its references have nodes.
+        let original = self.selection.target(from, section, reference).unwrap_or_default();
+        let nodes = &mut self.selection.nodes[section];
+        let node = nodes.len() as u32;
+        nodes.push(nodes[original as usize]);
         self.numbering.order[section].push(node);
         self.numbering.values[section].push(0);
         node
@@ -51,8 +53,7 @@ impl Writer<'_> {
     fn widen_strings(&mut self) -> Result<(), ComposeError> {
         for id in self.numbering.order[Section::Code].clone() {
             let node = self.selection.nodes[Section::Code][id as usize];
-            let mut cursor = self.selection.item(Section::Code, node);
-            let code = CodeItem::read(&mut cursor)?;
+            let code = CodeItem::read(&mut self.selection.item(Section::Code, node))?;
             let is_high =
                 |index: u32| self.numbering.value(&self.selection, node, Section::Strings, index) > Some(0xffff);
             let Some(widened) = Widened::new(&code, true, is_high)? else { continue };
@@ -61,7 +62,8 @@ impl Writer<'_> {
             if code.debug_info() != 0 {
                 // Other methods may share the original.
                 let copy = self.append_copy(node, Section::DebugInfo, code.debug_info());
-                let moved = widened.debug_info(Cursor::new(cursor.data, code.debug_info() as usize))?;
+                let original = self.selection.nodes[Section::DebugInfo][copy as usize];
+                let moved = widened.debug_info(self.selection.item(Section::DebugInfo, original))?;
                 self.edits[Section::DebugInfo].insert(copy, Edit { bytes: Some(moved), redirect: None });
                 redirect = Some((Section::DebugInfo, copy));
             }
@@ -77,6 +79,12 @@ impl Writer<'_> {
             let node = self.selection.nodes[Section::CallSites][id as usize];
             let offset = self.selection.item(Section::CallSites, node).u32()?;
             let mut array = self.selection.target(node, Section::Arrays, offset);
+            if array.is_none() {
+                return Err(Error::new(
+                    "a call site has no arguments",
+                    self.selection.item(Section::CallSites, node).at,
+                ));
+            }
             if array < last {
                 let copy = self.append_copy(node, Section::Arrays, offset);
                 self.edits[Section::CallSites]

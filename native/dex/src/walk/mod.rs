@@ -6,6 +6,7 @@
 mod code;
 mod values;
 
+pub(crate) use self::values::is_default_value;
 use crate::bytes::{Cursor, push_sleb, push_uleb, u16_at, u32_at};
 use crate::file::NO_INDEX;
 use crate::{Result, Section};

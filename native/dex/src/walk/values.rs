@@ -30,6 +30,11 @@ fn target(kind: u8) -> Option<Section> {
     })
 }
 
+/// Whether a value, in its shortest form, is zero, false or null.
+pub(crate) fn is_default_value(encoded: &[u8]) -> bool {
+    matches!(encoded, [NULL | BOOLEAN] | [BYTE | SHORT | CHAR | INT | LONG | FLOAT | DOUBLE, 0])
+}
+
 impl<V: Visitor> Walker<'_, '_, V> {
     pub(super) fn array(&mut self, depth: u32) -> Result<()> {
         (0..self.plain_uleb()?).try_for_each(|_| self.value(depth))
