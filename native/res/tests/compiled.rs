@@ -53,19 +53,6 @@ fn package_start(arsc: &[u8]) -> usize {
     12 + u32::from_le_bytes(arsc[16..20].try_into().unwrap()) as usize
 }
 
-/// Adds the value 7 for resource 0x7f100001 on API 34, as a compact entry behind 16-bit offsets. The packaged aapt2
-/// is too old to write either.
-fn with_compact_entry(mut arsc: Vec<u8>) -> Vec<u8> {
-    let header = [0x0030_0201, 60, 0x0210, 2, 52];
-    let config = [28, 0, 0, 0, 0, 0, 34];
-    let offsets_and_entry = [0x0000_ffff, 0x100a_0000, 7];
-    arsc.extend([&header[..], &config, &offsets_and_entry].concat().into_iter().flat_map(u32::to_le_bytes));
-    let package = package_start(&arsc);
-    set_size(&mut arsc[package..]);
-    set_size(&mut arsc);
-    arsc
-}
-
 fn set_size(chunk: &mut [u8]) {
     let size = chunk.len() as u32;
     chunk[4..8].copy_from_slice(&size.to_le_bytes());
@@ -131,19 +118,14 @@ fn names_configurations_as_their_folders_do() {
 }
 
 #[test]
-fn a_sparse_table_reads_as_a_dense_one() {
-    let [dense, ..] = compile(&manifest(29, ""), &[]);
-    let [sparse, ..] = compile(&manifest(29, ""), &["--enable-sparse-encoding"]);
-    assert!(sparse.len() < dense.len());
-    assert_eq!(dump(&Table::parse(&sparse).unwrap()), dump(&Table::parse(&dense).unwrap()));
-}
-
-#[test]
-fn reads_compact_entries_behind_short_offsets() {
-    let [arsc, ..] = compile(&manifest(21, ""), &[]);
-    let arsc = with_compact_entry(arsc);
-    let added: Vec<_> = dump(&Table::parse(&arsc).unwrap()).into_iter().filter(|line| line.contains("v34")).collect();
-    assert_eq!(added, ["0x7f100001 string/alias v34 2 7"]);
+fn every_encoding_reads_the_same() {
+    let manifest = manifest(34, "");
+    let [plain, ..] = compile(&manifest, &[]);
+    for flag in ["--enable-sparse-encoding", "--enable-compact-entries"] {
+        let [encoded, ..] = compile(&manifest, &[flag]);
+        assert!(encoded.len() < plain.len(), "{flag} changed nothing");
+        assert_eq!(dump(&Table::parse(&encoded).unwrap()), dump(&Table::parse(&plain).unwrap()), "{flag}");
+    }
 }
 
 #[test]
@@ -233,9 +215,9 @@ fn refuses_xml_nested_too_deep() {
 #[test]
 fn no_damage_causes_a_panic_and_truncation_is_an_error() {
     let manifest =
-        manifest(29, "<application><meta-data android:name='k' android:value='@string/alias'/></application>");
+        manifest(34, "<application><meta-data android:name='k' android:value='@string/alias'/></application>");
     let [plain, xml, _] = compile(&manifest, &[]);
-    let [sparse, ..] = compile(&manifest, &["--enable-sparse-encoding"]);
+    let [compact, ..] = compile(&manifest, &["--enable-compact-entries", "--enable-sparse-encoding"]);
     let read_all = |bytes: &[u8]| {
         let table = Table::parse(bytes).inspect(|table| {
             for entry in table.resources().flat_map(|resource| &resource.entries) {
@@ -247,7 +229,7 @@ fn no_damage_causes_a_panic_and_truncation_is_an_error() {
         assert!(errors.iter().flatten().all(|error| error.offset <= bytes.len()), "{errors:?}");
         errors.contains(&None)
     };
-    for mut bytes in [with_compact_entry(plain), sparse, xml] {
+    for mut bytes in [plain, compact, xml] {
         assert!(read_all(&bytes));
         for at in 0..bytes.len() {
             assert!(!read_all(&bytes[..at]), "accepted the first {at} bytes");
