@@ -27,7 +27,7 @@ pub mod attr {
 /// The API level that Android gives a preview's code name.
 const PREVIEW_SDK: u32 = 10_000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Manifest {
     pub package: String,
     pub version_code: Option<u32>,
@@ -40,7 +40,7 @@ pub struct Manifest {
     /// The `manifest` element, as compiled.
     pub root: Element,
     /// The application's `meta-data`, in the manifest's order.
-    meta_data: Vec<(String, String)>,
+    pub meta_data: Vec<(String, String)>,
 }
 
 impl Manifest {
