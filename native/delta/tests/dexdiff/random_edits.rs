@@ -45,7 +45,8 @@ fn case(seed: u64, pool: &[&Sample]) {
     // Compiler output comes first in the pool, and has the most variety for its size.
     let reach = if random.one_in(3) { 6 } else { pool.len() };
     let origin = *random.pick(&pool[..reach]);
-    let filler = match seed % 16 {
+    // These cases cost far more than the rest.
+    let filler = match seed % 48 {
         7 => Some((&*STRINGS, 0x10000, Section::Strings)),
         15 => Some((&*TYPES, 0x8000, Section::Types)),
         _ => None,
@@ -91,7 +92,7 @@ fn case(seed: u64, pool: &[&Sample]) {
     let mut runtime = *random.pick(&[tinker(), Runtime::Any]);
     let encoded = match diff(&base, &wanted.classes, leftovers, runtime) {
         // The one refusal that these edits can earn; the diff for a release that does not sort is still judged.
-        Err(Error::Unsupported(reason)) if seed % 16 == 15 && reason.contains("high type index") => {
+        Err(Error::Unsupported(reason)) if filler.is_some() && reason.contains("high type index") => {
             runtime = release("1.9.15.1");
             diff(&base, &wanted.classes, leftovers, runtime)
         }

@@ -7,7 +7,7 @@ use hotpatch_testkit::{tinker_apply_dex, tinker_diff_dex};
 use crate::fixtures::*;
 use crate::support::*;
 
-fn assert_appliers_agree(old: &[u8], new: &[u8]) {
+pub fn assert_appliers_agree(old: &[u8], new: &[u8]) {
     let diff = tinker_diff_dex(old, new).unwrap();
     let ours = apply(&Dex::parse(old).unwrap(), &diff, tinker()).unwrap();
     assert_same("our applier", &ours, &tinker_apply_dex(old, &diff).unwrap());
@@ -26,6 +26,13 @@ fn on_a_real_app() {
     let (old, new) =
         pairs.filter(|(old, _)| old.len() > 100_000).min_by_key(|(old, new)| old.len() + new.len()).unwrap();
     assert_appliers_agree(old, new);
+}
+
+#[test]
+fn on_strings_that_cross_65535() {
+    let sample = &DEBUG[0];
+    let new = merged(&STRINGS.with(0xffff, sample).0);
+    assert_appliers_agree(sample.bytes(), &new);
 }
 
 #[test]

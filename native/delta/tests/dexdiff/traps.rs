@@ -10,6 +10,7 @@ use hotpatch_testkit::{disassemble, tinker_apply_dex};
 
 use crate::fixtures::*;
 use crate::support::*;
+use crate::tinker_diffs::assert_appliers_agree;
 
 /// A class, and the same in a file where its ids have other numbers.
 fn renumbered(body: &str) -> [Vec<u8>; 2] {
@@ -75,6 +76,7 @@ fn a_payload_before_its_switch_keeps_its_targets() {
     let sparse = "goto :start\n:table\n.sparse-switch\n5 -> :one\n90 -> :two\n.end sparse-switch
         :start\nsparse-switch p0, :table\n:one\nconst-string v0, \"one\"\n:two\nreturn-void";
     let [old, new] = renumbered(&(method("packed", packed) + &method("sparse", sparse)));
+    assert_appliers_agree(&old, &new);
     check(&old, &new);
 }
 
@@ -88,6 +90,7 @@ fn bits_that_the_device_clears_survive() {
         (odd[5], odd[9]) = (0x27, 0x65);
         overwrite(&overwrite(&dex, &dex[at..at + 10], &odd), b"qrs\0", b"qrs\x55")
     });
+    assert_appliers_agree(&old, &new);
     let result = check(&old, &new).result;
     assert!(contains(&result, b"\xed\x5e\x24\x27") && contains(&result, b"qrs\x55"));
 }
@@ -107,6 +110,7 @@ fn the_payload_of_a_nan_survives() {
     let (float, double) = (0x7fc1_2345u32.to_le_bytes(), 0xfff8_0000_1234_5678u64.to_le_bytes());
     let [old, new] = renumbered(body)
         .map(|dex| overwrite(&overwrite(&dex, &1.234_567_8f32.to_le_bytes(), &float), &0.1f64.to_le_bytes(), &double));
+    assert_appliers_agree(&old, &new);
     let result = check(&old, &new).result;
     assert!(contains(&result, &float) && contains(&result, &double));
 }
