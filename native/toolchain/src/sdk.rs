@@ -43,7 +43,8 @@ pub fn lay_out(sdk: &Path, packages: &Packages, jdk: &Jdk) -> Result<()> {
     for revision in BUILD_TOOLS {
         build_tools(&sdk.join("build-tools").join(revision), revision, &aapt2)?;
     }
-    Ok(())
+    // Only installing on a device needs these tools, but every build warns if their package is absent.
+    write_file(&sdk.join("platform-tools/source.properties"), "Pkg.Revision=35.0.0\n")
 }
 
 fn platform(directory: &Path, mut framework: Jar, jdk: &Jdk) -> Result<()> {
