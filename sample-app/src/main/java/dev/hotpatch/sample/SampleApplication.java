@@ -1,0 +1,12 @@
+package dev.hotpatch.sample;
+
+import com.tencent.tinker.loader.app.TinkerApplication;
+import com.tencent.tinker.loader.shareutil.ShareConstants;
+
+/** Runs before the patch is loaded, so no patch can change it. The app's own start-up is in the class that it names. */
+public final class SampleApplication extends TinkerApplication {
+    public SampleApplication() {
+        // A class literal would load the unpatched class.
+        super(ShareConstants.TINKER_ENABLE_ALL, "dev.hotpatch.sample.SampleApplicationLike");
+    }
+}
