@@ -9,6 +9,7 @@ import java.io.File
 
 const val DEFAULT_AGP = "8.5.2"
 const val PASSWORD = "open-sesame-4711"
+const val INTERMEDIATES = "build/intermediates/tinker_intermediates"
 
 fun setting(name: String): String = checkNotNull(System.getProperty("hotpatch.$name")) { "Run the tests with Gradle." }
 

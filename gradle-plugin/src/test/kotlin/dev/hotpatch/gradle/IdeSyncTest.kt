@@ -76,7 +76,13 @@ class IdeSyncTest {
                     it.dontBuildHostTestRuntimeClasspath = mapOf("UnitTest" to true, "ScreenshotTest" to true)
                 }
             }
-            val errors = controller.getModel(module, ProjectSyncIssues::class.java).syncIssues.filter { it.severity > 1 }
+            val errors =
+                controller
+                    .getModel(
+                        module,
+                        ProjectSyncIssues::class.java,
+                    ).syncIssues
+                    .filter { it.severity > 1 }
             check(errors.isEmpty()) { errors.joinToString { it.message } }
             return variants
         }

@@ -43,7 +43,10 @@ class ReleaseTest {
         val renamed = Regex("""(?m)^(com\.tencent\.tinker\.lib\.\S+) -> \w+\.\w+:""").find(mapping.readText())!!
         app.write("kept/映射 (1).txt", "${renamed.groupValues[1]} -> kept.Name:")
         app.fix()
-        app.build("assembleRelease", "-Pid=1.1")
+        val output = app.build("tinkerPatchRelease", "-Pid=1.1").output
+        val patch = app.file("build/outputs/apk/tinkerPatch/release/shop-release-patch_signed.apk")
+        assertContains(output, patch.path)
+        assertTinkerAccepts(base, apk, patch, "ex.Bo*")
         assertNoIdMoved(base, apk)
         assertContains("${classesOf(apk)}", "Lkept/Name;")
         assertContains(run(aapt2, "dump", "badging", apk), "versionName='from-aapt'")

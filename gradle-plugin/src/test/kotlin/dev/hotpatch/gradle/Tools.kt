@@ -56,3 +56,22 @@ fun classesOf(
     val dump = run("dexdump", copy).also { copy.delete() }
     return Regex("Class descriptor +: '(.*)'").findAll(dump).map { it.groupValues[1] }.toList()
 }
+
+private val judgeClasspath: String by lazy {
+    run(setting("cargo"), "run", "--quiet", "--locked", "--package", "hotpatch-testkit").trim().lines().last()
+}
+
+/** Tinker's own appliers must turn [base] into [fix], and the patch must carry the base's certificate. */
+fun assertTinkerAccepts(
+    base: File,
+    fix: File,
+    patch: File,
+    vararg loaders: String,
+) {
+    val java = arrayOf("${System.getProperty("java.home")}/bin/java", "-XX:TieredStopAtLevel=1", "-cp", judgeClasspath)
+    val verdict = run(*java, "hotpatch.testkit.Main", "judge", base, fix, patch, "ex.App", *loaders)
+    val facts = verdict.lines().associate { it.substringBefore('=') to it.substringAfter('=') }
+    assertEquals(verdict, facts.getValue("base_signer"), facts["signer"])
+}
+
+fun namesIn(folder: File): List<String> = folder.list().orEmpty().sorted()
