@@ -5,16 +5,21 @@ import static org.robolectric.Shadows.shadowOf;
 import android.app.Application;
 import android.content.Context;
 import android.content.pm.Signature;
+import com.tencent.tinker.lib.patch.DexDiffPatchInternal;
 import com.tencent.tinker.lib.tinker.Tinker;
+import com.tencent.tinker.lib.util.UpgradePatchRetry;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
 import com.tencent.tinker.loader.shareutil.SharePatchInfo;
 import com.tencent.tinker.loader.shareutil.ShareSecurityCheck;
+import com.tencent.tinker.loader.shareutil.ShareTinkerInternals;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateEncodingException;
+import java.util.List;
+import java.util.Map;
 import org.junit.rules.ExternalResource;
 import org.robolectric.RuntimeEnvironment;
 import org.robolectric.shadows.ShadowLog;
@@ -35,12 +40,18 @@ final class Device extends ExternalResource {
         ShadowLog.stream = System.out;
         app = RuntimeEnvironment.getApplication();
         setAppCertificate(Tools.signerOf(SHIPPED, "classes.dex"));
+        // Robolectric gives the process no name, and Tinker removes a patch only in the app's main process.
+        ReflectionHelpers.setStaticField(ShareTinkerInternals.class, "processName", app.getPackageName());
     }
 
-    /** Each test has a new application, but static fields would outlive it. */
+    /** Tinker expects a new process for each installation, and Robolectric keeps static fields between tests. */
     @Override
     protected void after() {
         ReflectionHelpers.setStaticField(Tinker.class, "sInstance", null);
+        ReflectionHelpers.setStaticField(UpgradePatchRetry.class, "sInstance", null);
+        ReflectionHelpers.<List<?>>getStaticField(DexDiffPatchInternal.class, "optFiles").clear();
+        ReflectionHelpers.<List<?>>getStaticField(DexDiffPatchInternal.class, "patchList").clear();
+        ReflectionHelpers.<Map<?, ?>>getStaticField(DexDiffPatchInternal.class, "classNDexInfo").clear();
     }
 
     /** Robolectric does not read an APK's certificate. */

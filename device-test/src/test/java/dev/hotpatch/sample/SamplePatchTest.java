@@ -11,6 +11,7 @@ import static org.junit.Assert.assertTrue;
 import static org.robolectric.Shadows.shadowOf;
 
 import android.app.Activity;
+import android.app.IntentService;
 import android.content.Intent;
 import android.net.Uri;
 import android.widget.TextView;
@@ -114,8 +115,8 @@ public class SamplePatchTest {
                 thread.join();
             }
         }
-        Robolectric.buildIntentService(TinkerPatchService.class, started(TinkerPatchService.class)).create().handleIntent();
-        Robolectric.buildIntentService(PatchResultService.class, started(PatchResultService.class)).create().handleIntent();
+        runStarted(TinkerPatchService.class);
+        runStarted(PatchResultService.class);
         ShadowLooper.idleMainLooper();
         assertEquals(screen.getString(R.string.patch_installed), ShadowToast.getTextOfLatestToast());
         assertEquals(SharePatchFileUtil.getMD5(PATCH), device.patchInfo().newVersion);
@@ -131,10 +132,12 @@ public class SamplePatchTest {
         return new UpgradePatch().tryPatch(device.app, patch.getPath(), new PatchResult());
     }
 
-    private Intent started(Class<?> service) {
+    @SuppressWarnings("deprecation") // Tinker's services are IntentServices.
+    private void runStarted(Class<? extends IntentService> service) {
         for (Intent intent; (intent = shadowOf(device.app).getNextStartedService()) != null; ) {
             if (intent.getComponent().getClassName().equals(service.getName())) {
-                return intent;
+                Robolectric.buildIntentService(service, intent).create().handleIntent();
+                return;
             }
         }
         throw new AssertionError(service.getSimpleName() + " was not started");
