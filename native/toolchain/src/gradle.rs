@@ -19,6 +19,14 @@ const ENGINE: &str = "engine-8.8.jar";
 const SUPPLEMENT: &str = "supplement-8.8.jar";
 const MODULE_SUFFIX: &str = "-classpath.properties";
 
+/// Our Java classes, by name and source. Each says why it is needed.
+const LOADER_REGISTRY: (&str, &str) =
+    ("org/gradle/initialization/FlatClassLoaderRegistry", include_str!("../assets/FlatClassLoaderRegistry.java"));
+const KOTLIN_SCRIPTS: (&str, &str) = (
+    "org/gradle/kotlin/dsl/provider/KotlinScriptPluginFactory",
+    include_str!("../assets/KotlinScriptPluginFactory.java"),
+);
+
 /// The JVM loads these providers while Gradle's class loaders are still starting, and recurses.
 const JVM_WIDE_SERVICES: [&str; 3] = [
     "META-INF/services/java.nio.file.spi.FileSystemProvider",
@@ -29,9 +37,11 @@ const JVM_WIDE_SERVICES: [&str; 3] = [
 pub fn lay_out(home: &Path, packages: &Packages, jdk: &Jdk, scratch: &Path) -> Result<()> {
     let lib = home.join("lib");
     fs::create_dir_all(lib.join("plugins"))?;
-    let mut api = Jar::open(packages.one("engine")?)?;
-    write_engine(&mut api, &lib.join(ENGINE))?;
-    write_supplement(&lib, jdk, scratch)?;
+    let api_jar = packages.one("engine")?;
+    let mut api = Jar::open(api_jar)?;
+    let compile = |(class, source)| compile(class, source, api_jar, jdk, scratch);
+    write_engine(&mut api, &lib.join(ENGINE), &compile(LOADER_REGISTRY)?)?;
+    write_supplement(&lib.join(SUPPLEMENT), &compile(KOTLIN_SCRIPTS)?)?;
 
     let mut class_path = vec![ENGINE.to_owned(), SUPPLEMENT.to_owned()];
     for library in packages.all("library") {
@@ -88,10 +98,12 @@ impl Expected {
     }
 }
 
-fn write_engine(api: &mut Jar, path: &Path) -> Result<()> {
+fn write_engine(api: &mut Jar, path: &Path, replacements: &[(String, Vec<u8>)]) -> Result<()> {
     let mut engine = JarWriter::create(path)?;
     for name in api.names()? {
-        if name.starts_with("org/gradle/api/internal/tasks/testing/") && name.ends_with(".class") {
+        if let Some((_, bytes)) = replacements.iter().find(|(replaced, _)| *replaced == name) {
+            engine.add(&name, bytes)?;
+        } else if name.starts_with("org/gradle/api/internal/tasks/testing/") && name.ends_with(".class") {
             engine.add(&name, &ClassFile::parse(&api.read(&name)?)?.map_text(with_projects_junit))?;
         } else if !JVM_WIDE_SERVICES.contains(&name.as_str()) {
             engine.copy(api, &name)?;
@@ -110,17 +122,21 @@ fn with_projects_junit(text: &str) -> String {
     text
 }
 
-/// What the engine needs in order to start, and no package has.
-fn write_supplement(lib: &Path, jdk: &Jdk, scratch: &Path) -> Result<()> {
-    const PACKAGE: &str = "org/gradle/kotlin/dsl/provider";
-    let source = scratch.join("KotlinScriptPluginFactory.java");
-    write_file(&source, include_str!("../assets/KotlinScriptPluginFactory.java"))?;
-    jdk.compile(&source, &lib.join(ENGINE), scratch)?;
+/// Compiles one of our Java sources, and returns the entry name and the bytes of each of its classes.
+fn compile(class: &str, source: &str, api_jar: &Path, jdk: &Jdk, scratch: &Path) -> Result<Vec<(String, Vec<u8>)>> {
+    let (package, name) = class.rsplit_once('/').context("a class has no package")?;
+    let (file, output) = (scratch.join(format!("{name}.java")), scratch.join(name));
+    write_file(&file, source)?;
+    jdk.compile(&file, api_jar, &output)?;
+    let entry = |file: fs::DirEntry| Ok((format!("{package}/{}", file.file_name().display()), fs::read(file.path())?));
+    fs::read_dir(output.join(package))?.map(|file| entry(file?)).collect()
+}
 
-    let mut jar = JarWriter::create(&lib.join(SUPPLEMENT))?;
-    for class in fs::read_dir(scratch.join(PACKAGE))? {
-        let class = class?;
-        jar.add(&format!("{PACKAGE}/{}", class.file_name().display()), &fs::read(class.path())?)?;
+/// What the engine needs in order to start, and no package has.
+fn write_supplement(path: &Path, classes: &[(String, Vec<u8>)]) -> Result<()> {
+    let mut jar = JarWriter::create(path)?;
+    for (name, bytes) in classes {
+        jar.add(name, bytes)?;
     }
     jar.add("gradle-kotlin-dsl-versions.properties", b"kotlin=1.9.22\n")?;
     // The packages that `gradleTestKit()` has yet to relocate: none.
