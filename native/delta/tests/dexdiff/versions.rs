@@ -92,3 +92,11 @@ fn releases_that_cannot_rebuild_a_version_are_named() {
     let base = Parsed::new(&newest);
     assert!(matches!(diff(&base, &base.classes(), Leftovers::Keep, Runtime::Any), Err(Error::Unsupported("dex 040"))));
 }
+
+#[test]
+fn equal_call_sites_of_two_files_stay_two() {
+    let [left, right] =
+        ["app/Left", "app/Right"].map(|it| Sample::new(assemble(26, &[&class(it, &call_site("same"))])));
+    let both = merged(&[left.parsed.classes(), right.parsed.classes()].concat());
+    assert_eq!(Dex::parse(&both).unwrap().count(Section::CallSites), 2);
+}

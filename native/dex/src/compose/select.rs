@@ -187,7 +187,8 @@ impl<'a> Selection<'a> {
             self.prints(section).insert(print, node);
             return (!self.code.taken[node as usize]).then_some(node);
         }
-        Some(node)
+        // A bootstrap method may keep state for each call site, so those of two files never merge.
+        (section != Section::CallSites || !self.nodes[section][node as usize].wanted).then_some(node)
     }
 
     fn prints(&mut self, section: Section) -> &mut FxHashMap<Print, u32> {

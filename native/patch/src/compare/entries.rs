@@ -4,7 +4,7 @@ use hotpatch_apk::Entry;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::open::Apk;
+use crate::open::{Apk, TABLE};
 use crate::settings::{Role, Settings};
 
 /// An entry that was added, changed or removed.
@@ -21,6 +21,9 @@ pub(crate) fn changed_entries<'a>(old: &'a Apk, new: &'a Apk, settings: &Setting
     let present = new.archive.entries().par_iter().map(|entry| {
         let before = old.entry(&entry.name);
         let same = before.map_or(Ok(false), |before| old.has_same_content(before, new, entry))?;
+        // A file that the app now opens by descriptor must arrive uncompressed.
+        let now_stored = entry.stored && before.is_some_and(|before| !before.stored);
+        let same = same && !(now_stored && entry.name != TABLE && settings.role(&entry.name) == Role::Resource);
         Ok((!same).then_some((entry, before, Some(entry))))
     });
     // Gathering first makes the error, if several entries are damaged, the same in each run.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::device::{Device, Resource};
 use super::{Verdict, require};
 use crate::meta::SELF_TEST_ASSET;
+use crate::open::TABLE;
 use crate::pipeline::Comparison;
 use crate::settings::Role;
 
@@ -28,7 +29,9 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
             _ => return Ok(()),
         };
         let same = match seen {
-            Some(Resource::FromBase(own)) => old.has_same_content(own, new, entry)?,
+            Some(Resource::FromBase(own)) => {
+                (own.stored || !entry.stored || name == TABLE) && old.has_same_content(own, new, entry)?
+            }
             Some(Resource::FromPatch { content, stored }) => {
                 (*stored || !entry.stored) && *content == new.read(entry)?
             }

@@ -80,3 +80,36 @@ fn moved_ids_are_refused() {
     let new = app().resource("values/more.xml", r#"<resources><string name="about">About</string></resources>"#);
     assert_eq!(Case::new(&app(), &new).refusals(), [(Code::ResourceIdMoved, "string/title".into())]);
 }
+
+#[test]
+fn a_file_that_is_no_longer_compressed_arrives_so() {
+    let [deflated, stored] = [app().entry("assets/a.ogg", [7; 100]), app().stored_entry("assets/a.ogg", [7; 100])];
+    assert!(Case::new(&deflated, &stored).made().text("assets/res_meta.txt").contains("\nassets/a.ogg\n"));
+    assert_eq!(Case::new(&stored, &deflated).report().entries.len(), 1);
+}
+
+#[test]
+fn the_abi_comes_from_the_entry_and_not_from_the_host_path() {
+    let apk = |content: &str| app().entry("lib/x86/liba.so", content);
+    let case = Case::new(&app(), &app());
+    let folder = case.folder.path().join("lib/build (1)/构建");
+    std::fs::create_dir_all(&folder).unwrap();
+    let made = case
+        .with(|request| {
+            request.old_apk = apk("old").write(folder.join("old.apk"));
+            request.new_apk = apk("new").write(folder.join("new.apk"));
+        })
+        .made();
+    assert_eq!(made.verdict.libraries, ["lib/x86/liba.so"]);
+}
+
+#[test]
+fn an_app_bundle_is_refused_with_the_reason() {
+    let bundle = app().entry("BundleConfig.pb", "").entry("base/dex/classes.dex", "");
+    let case = Case::new(&app(), &app());
+    let mut entries = hotpatch_testkit::read_zip(&bundle.build());
+    entries.remove("AndroidManifest.xml");
+    std::fs::write(&case.request.old_apk, hotpatch_testkit::write_zip(&entries)).unwrap();
+    let error = hotpatch_patch::make_patch(&case.request).unwrap_err().to_string();
+    assert!(error.contains("old.apk") && error.contains("app bundle"), "{error}");
+}

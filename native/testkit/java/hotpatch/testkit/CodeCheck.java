@@ -49,7 +49,7 @@ final class CodeCheck {
             return;
         }
         Map<String, Located> patched = rebuildAll(meta);
-        patched.forEach((type, found) -> require(newClasses.containsKey(type)
+        patched.forEach((type, found) -> require(newClasses.containsKey(type) || isFiller(found.definition())
                 || baseClasses.containsKey(type) && difference(baseClasses.get(type), found) == null,
                 "%s in %s is neither in the new APK nor left over from the base", type, found.dex()));
         baseClasses.forEach((type, found) -> {
@@ -165,6 +165,11 @@ final class CodeCheck {
             member = want.startsWith(".method ") || want.startsWith(".field ") ? want : member;
         }
         return null;
+    }
+
+    /** What keeps an emptied dex legal. It has no code. */
+    private static boolean isFiller(ClassDef definition) {
+        return definition.getType().startsWith("Lhotpatch/Empty") && !definition.getMethods().iterator().hasNext();
     }
 
     private boolean isLoader(String type) {
