@@ -30,18 +30,10 @@ pub fn parse_r_txt(text: &str) -> Result<Vec<Symbol<'_>>, RTxtError> {
             [None, ..] | [Some("int" | "int[]"), Some("styleable"), ..] => {}
             [Some(first), ..] if first.starts_with('#') => {}
             [Some("int"), Some(type_name), Some(name), Some(id), None] => {
-                symbols.push(Symbol { type_name, name, id: parse_id(id).ok_or_else(invalid)?, line });
+                symbols.push(Symbol { type_name, name, id: ResourceId::parse(id).ok_or_else(invalid)?, line });
             }
             _ => return Err(invalid()),
         }
     }
     Ok(symbols)
-}
-
-fn parse_id(text: &str) -> Option<ResourceId> {
-    match text.split_at_checked(2) {
-        Some(("0x" | "0X", digits)) => u32::from_str_radix(digits, 16).ok(),
-        _ => text.parse().ok(),
-    }
-    .map(ResourceId)
 }

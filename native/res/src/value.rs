@@ -14,6 +14,15 @@ impl ResourceId {
         Self(u32::from(package) << 24 | u32::from(type_id) << 16 | u32::from(entry))
     }
 
+    /// Reads `0x7f010000`, or the same in decimal.
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.split_at_checked(2) {
+            Some(("0x" | "0X", digits)) => u32::from_str_radix(digits, 16).ok(),
+            _ => text.parse().ok(),
+        }
+        .map(Self)
+    }
+
     pub fn package(self) -> u8 {
         (self.0 >> 24) as u8
     }

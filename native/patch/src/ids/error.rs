@@ -52,6 +52,17 @@ pub enum IdsError {
     NameTwice { path: PathBuf, name: String, first: ResourceId, second: ResourceId },
     #[error("{}: {id} is both {first} and {second}. Give the unedited R.txt or APK of one build", path.display())]
     IdTwice { path: PathBuf, id: ResourceId, first: String, second: String },
+    #[error("{}: it fixes {name} at {own}, but the base has {base}. Correct or remove that <public>", path.display())]
+    OwnPublic { path: PathBuf, name: String, own: ResourceId, base: ResourceId },
+    #[error("no id is left for {name} above those of the base. Remove it from the fix, or make a full release")]
+    Exhausted { name: String },
+    #[error(
+        "{}: it is not an id file from hotpatch, and would be overwritten. Rename it, or choose another output folder",
+        path.display()
+    )]
+    ForeignFile { path: PathBuf },
+    #[error(transparent)]
+    Write(Box<crate::Error>),
 }
 
 impl IdsError {

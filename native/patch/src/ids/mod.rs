@@ -1,16 +1,25 @@
-//! Keeps a fix's resource ids equal to the base's, through the file that aapt2 takes as `--stable-ids`.
+//! Keeps a fix's resource ids equal to the base's, through the files that aapt2 and the first aapt take.
 
+mod aapt;
 mod declared;
 mod error;
 mod from_apk;
 mod from_r_txt;
+mod save;
+mod values_xml;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use hotpatch_res::ResourceId;
 
+pub use aapt::{AaptFiles, aapt_files};
+use declared::DeclaredNames;
 pub use error::IdsError;
+pub use from_apk::package_of;
+pub use save::save;
+
+const APP_PACKAGE: u8 = 0x7f;
 
 /// Where the base's ids come from.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +43,18 @@ pub struct Pin {
     pub name: String,
 }
 
+impl Pin {
+    /// Both tools refuse a `<public>` for a resource that the sources lack, or that the tool itself generates.
+    fn can_be_public(&self, declared: &DeclaredNames) -> bool {
+        !self.is_generated() && (declared.is_empty() || declared.has(&self.type_name, &self.name))
+    }
+
+    /// Such as the `drawable/$avd__0` of an inline `aapt:attr`.
+    fn is_generated(&self) -> bool {
+        self.name.starts_with('$')
+    }
+}
+
 /// The text for `--stable-ids`. `package` is the application id with its suffixes; under any other, aapt2 silently
 /// pins nothing.
 pub fn stable_ids(source: IdSource<'_>, package: &str) -> Result<String, IdsError> {
@@ -44,6 +65,15 @@ pub fn stable_ids(source: IdSource<'_>, package: &str) -> Result<String, IdsErro
         .iter()
         .map(|Pin { id, type_name, name }| format!("{package}:{type_name}/{name} = {id}\n"))
         .collect())
+}
+
+/// A values file that makes the base's resources public under aapt2, as they were under the first aapt. It holds no
+/// ids: link it together with [`stable_ids`]. `resource_dirs` is as for [`aapt_files`].
+pub fn aapt2_public_xml(source: IdSource<'_>, resource_dirs: &[PathBuf]) -> Result<String, IdsError> {
+    let declared = DeclaredNames::scan(resource_dirs)?;
+    let mut listed = pins(source)?;
+    listed.retain(|pin| pin.can_be_public(&declared) && declared.own_public(&pin.type_name, &pin.name).is_none());
+    Ok(values_xml::document(listed.iter().map(|pin| values_xml::element("public", pin, None))))
 }
 
 /// The base's resources in the order of ids, each name and each id once.
