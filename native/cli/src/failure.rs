@@ -3,6 +3,8 @@
 use std::panic::{self, UnwindSafe};
 use std::sync::OnceLock;
 
+use hotpatch_patch::ids::IdsError;
+
 #[derive(Debug)]
 pub struct Failure {
     pub message: String,
@@ -29,6 +31,12 @@ impl Failure {
 impl From<hotpatch_patch::Error> for Failure {
     fn from(error: hotpatch_patch::Error) -> Self {
         if error.is_bad_setting() { Self::bad_setting(error) } else { Self::build(error) }
+    }
+}
+
+impl From<IdsError> for Failure {
+    fn from(error: IdsError) -> Self {
+        if matches!(error, IdsError::Package(_)) { Self::bad_setting(error) } else { Self::build(error) }
     }
 }
 

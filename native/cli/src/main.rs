@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{diff, tinker_form};
+use commands::{diff, ids, tinker_form};
 use failure::Failure;
 
 /// Builds patches for Android apps that use Tinker's device library.
@@ -27,6 +27,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Diff(diff::Arguments),
+    Ids(ids::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -53,5 +54,6 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
     let cli = Cli::parse_from(command_line);
     match cli.command {
         Command::Diff(arguments) => diff::run(arguments, cli.runtime),
+        Command::Ids(arguments) => ids::run(&arguments),
     }
 }
