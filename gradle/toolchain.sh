@@ -31,7 +31,8 @@ if ! toolchain_find_users_sdk; then
             echo "error: cargo is not on the PATH. Install Rust 1.89 or later." >&2
             exit 1
         fi
-        cargo run --quiet --manifest-path "$APP_HOME/native/toolchain/Cargo.toml" -- "$toolchain" || exit
+        cargo run --quiet --manifest-path "$APP_HOME/native/toolchain/Cargo.toml" --example hotpatch-toolchain \
+            -- "$toolchain" || exit
     fi
     # The Android plugin refuses to run when the two variables disagree.
     unset ANDROID_SDK_ROOT

@@ -58,7 +58,10 @@ fun classesOf(
 }
 
 private val judgeClasspath: String by lazy {
-    run(setting("cargo"), "run", "--quiet", "--locked", "--package", "hotpatch-testkit").trim().lines().last()
+    run(setting("cargo"), "run", "--quiet", "--locked", "--package", "hotpatch-testkit", "--example", "classpath")
+        .trim()
+        .lines()
+        .last()
 }
 
 /** Tinker's own appliers must turn [base] into [fix], and the patch must carry the base's certificate. */
