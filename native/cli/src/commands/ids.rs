@@ -62,12 +62,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if format.contains(&Format::Aapt2Public) {
         files.push(("tinker_public.xml", ids::aapt2_public_xml(source, resource_dirs)?));
     }
-    if resource_dirs.is_empty() && (is_r_txt || format.iter().any(|format| *format != Format::StableIds)) {
-        console::warning(if is_r_txt {
-            "R.txt writes dots as underscores, so without --res a resource with a dot in its name is not pinned"
-        } else {
-            "without --res the whole base is listed, which does not link if the fix has removed a resource"
-        });
+    if resource_dirs.is_empty() {
+        warn_of_missing_dirs(is_r_txt, format);
     }
     ids::save(out, &files)?.iter().for_each(|path| console::result(&path.display().to_string()));
     Ok(())
@@ -113,5 +109,19 @@ fn warn_of(aapt: &ids::AaptFiles, base: &Path) {
             first.type_name,
             first.name
         ));
+    }
+}
+
+fn warn_of_missing_dirs(is_r_txt: bool, formats: &[Format]) {
+    if is_r_txt {
+        console::warning(
+            "without --res, a resource with a dot in its name is not pinned: R.txt has an underscore there",
+        );
+    }
+    if formats.iter().any(|format| *format != Format::StableIds) {
+        console::warning("without --res, the whole base is listed, which does not link if the fix removed a resource");
+    }
+    if formats.contains(&Format::Aapt) {
+        console::warning("without --res, ids.xml repeats the ids that values files declare. Link it as an overlay");
     }
 }

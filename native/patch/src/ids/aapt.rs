@@ -31,7 +31,7 @@ pub struct AaptFiles {
 }
 
 /// `resource_dirs` are the uncompiled `res` folders of the new build, its libraries' included. With none, the files
-/// list the whole base, and link only while none of its resources has been removed.
+/// list the whole base, and link only as an overlay, and while none of its resources has been removed.
 pub fn aapt_files(source: IdSource<'_>, resource_dirs: &[PathBuf]) -> Result<AaptFiles, IdsError> {
     let base = pins(source)?;
     let declared = DeclaredNames::scan(resource_dirs)?;
