@@ -1,7 +1,8 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    CheckBase, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError, StampManifest,
+    ArchiveBaseline, CheckBase, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError,
+    StampManifest, StampSplits,
 };
 use serde::Deserialize;
 
@@ -11,9 +12,11 @@ use crate::boundary::Outcome;
 #[serde(rename_all = "camelCase")]
 enum Command {
     StampManifest(StampManifest),
+    StampSplits(StampSplits),
     PinIds(PinIds),
     KeepRules(KeepRules),
     MainDexRules(MainDexRules),
+    ArchiveBaseline(ArchiveBaseline),
     CheckBase(CheckBase),
     MakePatches(Box<MakePatches>),
     ManifestValue(ManifestValue),
@@ -29,9 +32,11 @@ pub fn run(json: &str, log: &mut Vec<Message>) -> Outcome {
 fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, PrepareError> {
     match command {
         Command::StampManifest(job) => job.run()?,
+        Command::StampSplits(job) => job.run()?,
         Command::PinIds(job) => job.run(log)?,
         Command::KeepRules(job) => job.run(log)?,
         Command::MainDexRules(job) => job.run()?,
+        Command::ArchiveBaseline(job) => job.run(log)?,
         Command::CheckBase(job) => job.run()?,
         Command::MakePatches(job) => job.run(log)?,
         Command::ManifestValue(question) => return question.run(),

@@ -7,7 +7,7 @@ use hotpatch_apk::Archive;
 use hotpatch_res::{Manifest, Table};
 use serde::Deserialize;
 
-use super::manifest::{TINKER_ID, manifest_id};
+use super::manifest::{BuiltId, TINKER_ID};
 use super::{PrepareError, Result, files};
 
 /// One APK of a build.
@@ -43,12 +43,11 @@ impl Apk {
         files::name(&self.path)
     }
 
-    /// Makes sure that the id which the build set, with or without the split's name, reached the APK.
-    pub fn confirm_id(&self, tinker_id: &str) -> Result<()> {
-        let expected = manifest_id(tinker_id)?;
-        let with_split = format!("{expected}_{}", self.split.as_deref().unwrap_or_default());
+    /// Makes sure that the id which the build set reached the APK.
+    pub fn confirm_id(&self, id: &BuiltId) -> Result<()> {
+        let expected = id.in_manifest(self.split.as_deref().unwrap_or_default())?;
         match self.manifest.meta_data(TINKER_ID) {
-            Some(found) if found == expected || found == with_split => Ok(()),
+            Some(found) if found == expected => Ok(()),
             found => Err(PrepareError::IdLost { apk: self.path.clone(), expected, found }),
         }
     }
@@ -71,12 +70,17 @@ pub fn given(setting: &'static str, path: &Path) -> Result<Vec<Apk>> {
 
 /// The APKs that AGP says it wrote to `folder`, which may hold others too.
 pub fn built(folder: &Path) -> Result<Vec<Apk>> {
+    outputs(folder)?.into_iter().map(|(path, split)| Apk::open(&path, Some(split))).collect()
+}
+
+/// The files that an AGP task wrote to `folder`, each with its split. Never empty.
+pub fn outputs(folder: &Path) -> Result<Vec<(PathBuf, String)>> {
     let listing = folder.join("output-metadata.json");
     let outputs: Outputs = serde_json::from_slice(&files::read(&listing)?).map_err(files::malformed(&listing))?;
     if outputs.elements.is_empty() {
         return Err(files::malformed(&listing)("it lists no APK. Enable at least one output of the variant"));
     }
-    outputs.elements.iter().map(|output| Apk::open(&folder.join(&output.output_file), Some(output.split()))).collect()
+    Ok(outputs.elements.iter().map(|output| (folder.join(&output.output_file), output.split())).collect())
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {

@@ -39,7 +39,10 @@ pub enum PrepareError {
     #[error("dex.dexMode is {0:?}. Set it to \"jar\" or \"raw\".")]
     BadDexMode(String),
 
-    #[error("there is no base to patch for {variant}. Set tinkerPatch.oldApk to the APK that users have installed.")]
+    #[error(
+        "there is no base to patch for {variant}. Pass -Pbaseline=<id> for an archived release, or set \
+         tinkerPatch.oldApk to the APK that users have installed."
+    )]
     NoBase { variant: String },
     #[error("{} does not exist. Set {setting} to an APK, or to a folder of them.", path.display())]
     Missing { setting: &'static str, path: PathBuf },
@@ -62,4 +65,40 @@ pub enum PrepareError {
         new.join(", ")
     )]
     Unpaired { old: Vec<String>, new: Vec<String> },
+    #[error(
+        "{} belongs to another variant: {difference}. Give each variant its own base, with -Pbaseline or with \
+         tinkerPatch {{ variant('name') {{ oldApk = ... }} }}.",
+        apk.display()
+    )]
+    OtherVariant { apk: PathBuf, difference: String },
+
+    #[error(
+        "there is no baseline {id:?} in {}. It holds: {}. Check the id, and that the folder is on this machine.",
+        root.display(),
+        if known.is_empty() { "nothing".into() } else { known.join(", ") }
+    )]
+    UnknownBaseline { id: String, root: PathBuf, known: Vec<String> },
+    #[error("the baseline belongs to another variant than {variant}: {archived}. Name one archived for {variant}.")]
+    BaselineOfOtherVariant { variant: String, archived: String },
+    #[error("{} holds the variant {variant} of the baseline {id:?}. Move it back to its own folder.", path.display())]
+    BaselineMisplaced { path: PathBuf, id: String, variant: String },
+    #[error("{} is missing or has changed since it was archived. Restore it from a backup.", path.display())]
+    BaselineDamaged { path: PathBuf },
+    #[error("{} has format {format}, which a later release wrote. Upgrade hotpatch.", path.display())]
+    BaselineTooNew { path: PathBuf, format: u32 },
+    #[error(
+        "{} already holds a different build with the id {id:?}, and is left as it is. Give this build a new \
+         tinkerId. If the archived build never shipped, you can delete that folder instead.",
+        path.display()
+    )]
+    BaselineExists { id: String, path: PathBuf },
+    #[error("-Pbaseline could not name {0:?}, as it splits at commas and trims spaces. Change tinkerId.")]
+    UnnameableBaseline(String),
+    #[error(
+        "one build cannot patch both {} and {}: {conflict}. Run the task once for each. Releases can be patched \
+         together if the later one was built with -Pbaseline=<the earlier>.",
+        bases[0],
+        bases[1]
+    )]
+    BasesDisagree { bases: [String; 2], conflict: String },
 }

@@ -1,7 +1,10 @@
 //! File access whose errors name the file.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
 
 use super::{Message, PrepareError, Result};
 
@@ -16,6 +19,20 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     fs::write(path, content).map_err(cannot_write(path))
+}
+
+/// For what cannot be built again.
+pub fn write_durably(path: &Path, content: &[u8]) -> Result<()> {
+    let mut file = fs::File::create_new(path).map_err(cannot_write(path))?;
+    file.write_all(content).and_then(|()| file.sync_all()).map_err(cannot_write(path))
+}
+
+pub fn sha256(content: &[u8]) -> String {
+    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn sha256_of(path: &Path) -> Result<String> {
+    Ok(sha256(&read(path)?))
 }
 
 /// What a folder directly holds, sorted.

@@ -6,16 +6,36 @@ use std::path::PathBuf;
 use roxmltree::{Document, Node};
 use serde::Deserialize;
 
-use super::{PrepareError, Result, files};
+use super::{PrepareError, Result, apks, files};
 
 const ANDROID: &str = "http://schemas.android.com/apk/res/android";
 pub const TINKER_ID: &str = "TINKER_ID";
+/// Lets a later patch tell this APK from those of the other flavors.
+pub const FLAVOR: &str = "dev.hotpatch.FLAVOR";
+
+/// The id that a build gives its APKs.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct BuiltId {
+    pub tinker_id: String,
+    /// `appendOutputNameToTinkerId`.
+    per_split: bool,
+}
+
+impl BuiltId {
+    pub fn in_manifest(&self, split: &str) -> Result<String> {
+        let id = manifest_id(&self.tinker_id)?;
+        Ok(if self.per_split && !split.is_empty() { format!("{id}_{split}") } else { id })
+    }
+}
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct StampManifest {
     manifest: PathBuf,
     tinker_id: String,
+    /// Empty without flavors.
+    flavor: String,
     output: PathBuf,
     /// Receives the name of the application class, or nothing if the manifest names none.
     application_class: PathBuf,
@@ -28,12 +48,34 @@ impl StampManifest {
         let document = Document::parse(&text).map_err(files::malformed(&self.manifest))?;
         let class = application(&document).and_then(|element| element.attribute((ANDROID, "name")));
         files::write(&self.application_class, class.unwrap_or_default())?;
-        files::write(&self.output, with_meta_data(&document, &[(TINKER_ID, &id)]))
+        let flavor = format!("flavor_{}", self.flavor);
+        let flavor = (!self.flavor.is_empty()).then_some((FLAVOR, flavor.as_str()));
+        let pairs: Vec<_> = flavor.into_iter().chain([(TINKER_ID, id.as_str())]).collect();
+        files::write(&self.output, with_meta_data(&document, &pairs))
+    }
+}
+
+/// Gives each of the manifests that AGP derives for splits an id of its own.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct StampSplits {
+    folder: PathBuf,
+    built_id: BuiltId,
+}
+
+impl StampSplits {
+    pub fn run(&self) -> Result<()> {
+        for (path, split) in apks::outputs(&self.folder)? {
+            let text = files::read_text(&path)?;
+            let document = Document::parse(&text).map_err(files::malformed(&path))?;
+            files::write(&path, with_meta_data(&document, &[(TINKER_ID, &self.built_id.in_manifest(&split)?)]))?;
+        }
+        Ok(())
     }
 }
 
 /// The prefix keeps Android from reading an id such as `1.0` as a number.
-pub fn manifest_id(tinker_id: &str) -> Result<String> {
+fn manifest_id(tinker_id: &str) -> Result<String> {
     if tinker_id.trim().is_empty() {
         Err(PrepareError::NoTinkerId)
     } else if tinker_id.contains(char::is_control) || tinker_id.ends_with(char::is_whitespace) {

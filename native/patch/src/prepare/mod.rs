@@ -2,7 +2,9 @@
 //! patch. Each job is the JSON that its task sends, and has a `run`.
 
 mod apks;
+mod archive;
 mod base;
+mod baseline;
 mod error;
 mod files;
 mod manifest;
@@ -14,9 +16,10 @@ mod rules;
 use serde::Serialize;
 
 pub use apks::ManifestValue;
+pub use archive::ArchiveBaseline;
 pub use base::CheckBase;
 pub use error::PrepareError;
-pub use manifest::StampManifest;
+pub use manifest::{StampManifest, StampSplits};
 pub use patches::MakePatches;
 pub use pin::PinIds;
 pub use rules::{KeepRules, MainDexRules};

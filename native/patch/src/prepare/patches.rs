@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::apks::{self, Apk};
-use super::base::BaseSetting;
+use super::base::{Base, BaseSetting, confirm_same_variant};
+use super::manifest::BuiltId;
 use super::pairing::pair;
 use super::{Message, PrepareError, Result, files};
 use crate::Request;
@@ -19,7 +20,7 @@ pub struct MakePatches {
     base: BaseSetting,
     new_apks: PathBuf,
     /// The id that this build gave `new_apks`. Absent if they are ready-made.
-    built_id: Option<String>,
+    built_id: Option<BuiltId>,
     /// What all the patches have in common.
     request: Request,
     dex_mode: String,
@@ -33,10 +34,17 @@ pub struct MakePatches {
 
 impl MakePatches {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
-        let (old, new) = (self.base.open()?, self.open_new()?);
+        let (bases, new) = (self.base.open()?, self.open_new()?);
+        let mut requests = Vec::new();
+        for base in &bases {
+            for (old, new) in pair(&base.apks, &new)? {
+                self.check_variant(old, new, log)?;
+                requests.push(self.request_for(base, old, new)?);
+            }
+        }
         let mut written = Vec::new();
-        for (old, new) in pair(&old, &new)? {
-            let report = crate::make_patch(&self.request_for(old, new)?).map_err(Box::new)?;
+        for request in requests {
+            let report = crate::make_patch(&request).map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
             written.extend(report.outputs.into_iter().map(|output| output.path));
         }
@@ -50,8 +58,23 @@ impl MakePatches {
         Ok(built)
     }
 
-    fn request_for(&self, old: &Apk, new: &Apk) -> Result<Request> {
+    fn check_variant(&self, old: &Apk, new: &Apk, log: &mut Vec<Message>) -> Result<()> {
+        match confirm_same_variant(old, new) {
+            Err(_) if self.base.from_variant => {}
+            Err(error) if self.request.ignore_warning => log.push(Message::Warning(error.to_string())),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+
+    fn request_for(&self, base: &Base, old: &Apk, new: &Apk) -> Result<Request> {
         let mut request = self.request.clone();
+        if let Some(baseline) = &base.baseline {
+            request.old_mapping = baseline.mapping()?;
+            if self.base.names_several() {
+                request.output_dir.push(baseline.folder_name());
+            }
+        }
         request.old_apk = old.path.clone();
         request.new_apk = new.path.clone();
         request.output_prefix = format!("{}-", new.path.file_stem().unwrap_or_default().to_string_lossy());

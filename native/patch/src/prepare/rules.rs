@@ -3,12 +3,11 @@
 //! They keep exactly what Tinker's plugin keeps. Keeping more would make a fix's loader differ from that of a base
 //! which Tinker built.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use serde::Deserialize;
-use sha2::{Digest, Sha256};
 
+use super::baseline::Baselines;
 use super::{Message, PrepareError, Result, files};
 
 const KEEP: &str = "\
@@ -93,7 +92,8 @@ fn class_filter(pattern: &str) -> Result<String> {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct KeepRules {
     loader: Loader,
-    /// The base's mapping.
+    baselines: Baselines,
+    /// The base's mapping, used when no baseline is named.
     mapping: Option<PathBuf>,
     /// Whether R8, left alone, would put a hash of the mapping into every class, so that any fix changes them all.
     hashes_source_file: bool,
@@ -111,17 +111,30 @@ impl KeepRules {
         if self.hashes_source_file && !self.app_renames_source_file() {
             rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
         }
-        let mapping = files::usable("applyMapping", self.mapping.as_deref(), log).map(files::read_text).transpose()?;
+        let mapping = self.mapping_to_apply(log)?.as_deref().map(files::read_text).transpose()?;
         if let Some(mapping) = &mapping {
             // AGP does not track the file that a rule names, so its digest goes into the rules.
-            rules += "# The mapping's SHA-256 is ";
-            for byte in Sha256::digest(mapping) {
-                let _ = write!(rules, "{byte:02x}");
-            }
+            rules += &format!("# The mapping's SHA-256 is {}", files::sha256(mapping.as_bytes()));
             rules += &format!("\n-applymapping \"{}\"\n", files::name(&self.mapping_copy));
         }
         files::write(&self.mapping_copy, mapping.unwrap_or_default())?;
         files::write(&self.output, rules)
+    }
+
+    fn mapping_to_apply(&self, log: &mut Vec<Message>) -> Result<Option<PathBuf>> {
+        if self.baselines.wanted.is_empty() {
+            return Ok(files::usable("applyMapping", self.mapping.as_deref(), log).map(PathBuf::from));
+        }
+        let baselines = self.baselines.open()?;
+        let Some((first, others)) = baselines.split_first() else { return Ok(None) };
+        for other in others.iter().filter(|other| other.description.mapping != first.description.mapping) {
+            let (first, other) = (&first.description.tinker_id, &other.description.tinker_id);
+            log.push(Message::Warning(format!(
+                "R8 takes one mapping, that of {first}, so the patch for {other} may rename classes. If the app \
+                 stores obfuscated names, patch {other} in a run of its own."
+            )));
+        }
+        first.mapping()
     }
 
     /// A rule file that cannot be read is the shrinker's to report.
@@ -179,6 +192,7 @@ mod tests {
                 application_class: folder.join("class"),
                 patterns: vec![String::new(), "ex.boot.*".into()],
             },
+            baselines: Baselines { variant: "release".into(), wanted: Vec::new() },
             mapping: Some(folder.join("映射 (1).txt")),
             hashes_source_file: true,
             own_rules: vec![folder.join("own.pro")],

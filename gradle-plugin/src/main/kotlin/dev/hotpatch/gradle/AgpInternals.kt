@@ -1,11 +1,16 @@
 package dev.hotpatch.gradle
 
 import com.android.build.api.variant.ApplicationVariant
+import dev.hotpatch.gradle.core.Core
+import dev.hotpatch.gradle.tasks.BuiltId
 import dev.hotpatch.gradle.tasks.SigningKey
+import org.gradle.api.Action
+import org.gradle.api.GradleException
 import org.gradle.api.NamedDomainObjectCollection
 import org.gradle.api.Project
 import org.gradle.api.Task
 import org.gradle.api.attributes.Attribute
+import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFile
 import org.gradle.api.provider.Provider
 import org.gradle.api.tasks.PathSensitivity
@@ -20,7 +25,7 @@ internal class AgpInternals(
     private val project: Project,
     private val variant: ApplicationVariant,
 ) {
-    private val suffix = variant.name.replaceFirstChar(Char::uppercaseChar)
+    private val suffix = variant.name.capitalised()
     private val android: Any get() = project.extensions.getByName("android")
 
     /** AGP tracks aapt2's arguments, but neither the content nor the producer of a file that they name. */
@@ -33,6 +38,19 @@ internal class AgpInternals(
         }
     }
 
+    /** The public manifest is one for all splits. Only the task that copies it for each knows them apart. */
+    fun afterSplitManifests(
+        wanted: () -> Boolean,
+        builtId: () -> BuiltId,
+    ) {
+        configure("process${suffix}Manifest") {
+            if (wanted()) it.doLast(StampSplits(Core.of(project), builtId()))
+        }
+    }
+
+    fun buildsForOneDevice(): Boolean =
+        listOf("abi", "api").any { project.providers.gradleProperty("android.injected.build.$it").isPresent }
+
     fun startBuildAfter(task: TaskProvider<*>) {
         configure("pre${suffix}Build") { it.mustRunAfter(task) }
     }
@@ -43,11 +61,18 @@ internal class AgpInternals(
     }
 
     /** The uncompiled `res` folders of the variant and of its libraries. */
-    fun resourceDirs(): List<Any> {
+    fun resourceDirs(generated: Boolean): List<Any> {
         val artifactType = Attribute.of("artifactType", String::class.java)
         val libraries =
             variant.runtimeConfiguration.incoming.artifactView { it.attributes.attribute(artifactType, "android-res") }
-        return listOfNotNull(variant.sources.read("res")?.read("all"), libraries.files)
+        val sourceSets = listOf("main", variant.name, variant.buildType, variant.flavorName) + flavorNames()
+        val own =
+            if (generated) {
+                variant.sources.res?.all
+            } else {
+                sourceSets.mapNotNull { find("sourceSets", it)?.read("res")?.read("srcDirs") }
+            }
+        return listOfNotNull(own, libraries.files)
     }
 
     /** The shrinker rules that the script names, without those that AGP generates. */
@@ -87,13 +112,16 @@ internal class AgpInternals(
 
     /** The DSL objects that make up the variant, strongest first. */
     private fun dimensions(): List<Any> {
-        fun find(
-            container: String,
-            name: String?,
-        ): Any? = name?.let { (android.read(container) as? NamedDomainObjectCollection<*>)?.findByName(it) }
-        val flavors = variant.productFlavors.map { find("productFlavors", it.second) }
+        val flavors = flavorNames().map { find("productFlavors", it) }
         return (listOf(find("buildTypes", variant.buildType)) + flavors + android.read("defaultConfig")).filterNotNull()
     }
+
+    private fun flavorNames(): List<String> = variant.productFlavors.map { it.second }
+
+    private fun find(
+        container: String,
+        name: String?,
+    ): Any? = name?.let { (android.read(container) as? NamedDomainObjectCollection<*>)?.findByName(it) }
 
     /** AGP registers its tasks after the variant callbacks, so `tasks.named` would come too early. */
     private fun configure(
@@ -104,8 +132,23 @@ internal class AgpInternals(
     }
 }
 
+/** The id needs no input of its own: it is in the manifest that the task reads. */
+private class StampSplits(
+    private val core: Core,
+    private val builtId: BuiltId,
+) : Action<Task> {
+    override fun execute(task: Task) {
+        val folder =
+            task.read("multiApkManifestOutputDirectory") as? DirectoryProperty
+                ?: throw GradleException(
+                    "appendOutputNameToTinkerId does not work with this Android Gradle Plugin. Upgrade hotpatch.",
+                )
+        core.run("stampSplits", "folder" to folder.get().asFile, "builtId" to builtId.toArgument())
+    }
+}
+
 /** The value of a public getter, or null if this AGP has none of that name. */
 private fun Any.read(property: String): Any? {
-    val getter = "get${property.replaceFirstChar(Char::uppercaseChar)}"
+    val getter = "get${property.capitalised()}"
     return javaClass.methods.find { it.name == getter && it.parameterCount == 0 }?.invoke(this)
 }

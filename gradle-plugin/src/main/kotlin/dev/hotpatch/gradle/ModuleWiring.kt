@@ -40,8 +40,29 @@ internal class ModuleWiring(
             project.logger.lifecycle("hotpatch is off in $project: tinkerEnable is false.")
             return
         }
+        val flavored = variants.values.filterNot { it.flavorName.isNullOrEmpty() }
+        for ((buildType, flavors) in flavored.groupBy { it.buildType.orEmpty() }) patchAll(buildType, flavors)
+        if (settings.buildConfig.keepDexApply) {
+            project.logger.warn("warning: keepDexApply has no effect: D8 and R8 choose the dex of each class.")
+        }
         for (name in settings.variants.keys - variants.keys) {
             project.logger.warn("warning: tinkerPatch.variant('$name') matches none of ${variants.keys}.")
         }
     }
+
+    private fun patchAll(
+        buildType: String,
+        flavors: List<ApplicationVariant>,
+    ) {
+        val name = "tinkerPatchAllFlavor${buildType.capitalised()}"
+        // Scripts copied from Tinker's sample define this task themselves.
+        if (name in project.tasks.names) return
+        project.tasks.register(name) { task ->
+            task.group = TASK_GROUP
+            task.description = "Builds the patch of every flavor, for $buildType."
+            task.dependsOn(flavors.map { "tinkerPatch${it.name.capitalised()}" })
+        }
+    }
 }
+
+internal fun String.capitalised(): String = replaceFirstChar(Char::uppercaseChar)

@@ -6,11 +6,14 @@ import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.VariantSettings
 import dev.hotpatch.gradle.dsl.given
 import dev.hotpatch.gradle.tasks.BaseInputs
+import dev.hotpatch.gradle.tasks.BaselineInputs
+import dev.hotpatch.gradle.tasks.BuiltId
 import org.gradle.api.GradleException
 import org.gradle.api.Project
 import org.gradle.api.file.Directory
 import org.gradle.api.file.FileCollection
 import org.gradle.api.provider.Provider
+import java.io.File
 import java.util.concurrent.Callable
 
 /** The settings as they apply to one variant. Each is read when Gradle asks, so that later assignments count. */
@@ -20,28 +23,27 @@ internal class VariantChoices(
     private val variant: ApplicationVariant,
     private val variants: Map<String, ApplicationVariant>,
 ) {
+    private val store = BaselineStore(project, settings)
     private val own: VariantSettings? get() = settings.variants[variant.name]
-    private val oldApk: Any? get() = own?.oldApk ?: settings.oldApk
+    private val oldApk: Any? get() = unlessBaseline(own?.oldApk ?: settings.oldApk)
     private val newApk: Any? get() = given(own?.newApk ?: settings.newApk)
-    private val symbols: Any? get() = given(own?.applyResourceMapping ?: settings.buildConfig.applyResourceMapping)
+    private val symbols: Any?
+        get() = unlessBaseline(own?.applyResourceMapping ?: settings.buildConfig.applyResourceMapping)
 
-    val hasBase: Boolean get() = given(oldApk) != null || baseVariant() != null
+    val pinsIds: Boolean get() = store.wanted.isNotEmpty() || (oldApk ?: baseVariant() ?: symbols) != null
+
+    val baselineRoot: Provider<File> = project.provider(store::root)
 
     val buildsNewApk: Boolean get() = newApk == null
 
     val tinkerId: Provider<String> =
         project.provider { own?.tinkerId ?: settings.buildConfig.tinkerId ?: "" }.flatMap { id ->
-            if (id is Provider<*>) id.map(Any::toString) else project.provider(id::toString)
+            if (id is Provider<*>) id.map(Any::toString).orElse("") else project.provider(id::toString)
         }
 
-    /** The id of [newApks], unless they are ready-made. */
-    val builtId: Provider<String> = project.provider { true.takeIf { buildsNewApk } }.flatMap { tinkerId }
-
-    val applyMapping: FileCollection = path { own?.applyMapping ?: settings.buildConfig.applyMapping }
+    val applyMapping: FileCollection = path { unlessBaseline(own?.applyMapping ?: settings.buildConfig.applyMapping) }
 
     val applyResourceMapping: FileCollection = path { symbols }
-
-    val hasResourceMapping: Boolean get() = symbols != null
 
     val newApks: FileCollection = path { newApk ?: variant.artifacts.get(SingleArtifact.APK) }
 
@@ -63,15 +65,32 @@ internal class VariantChoices(
             },
         )
 
+    fun describeId(
+        id: BuiltId,
+        isBuilt: () -> Boolean = { true },
+    ) {
+        id.tinkerId.set(project.provider { true.takeIf { isBuilt() } }.flatMap { tinkerId })
+        id.perSplit.set(project.provider { settings.buildConfig.appendOutputNameToTinkerId })
+    }
+
+    fun describeBaselines(baselines: BaselineInputs) {
+        baselines.variant.set(variant.name)
+        baselines.ids.set(project.provider(store::wanted))
+        baselines.root.set(baselineRoot)
+    }
+
     fun describeBase(base: BaseInputs) {
-        base.variant.set(variant.name)
+        describeBaselines(base.baselines)
         base.apks.from(path { baseVariant()?.artifacts?.get(SingleArtifact.APK) ?: oldApk })
         base.fromVariant.set(project.provider { baseVariant() != null })
     }
 
+    /** `-Pbaseline` replaces whatever the script says about the base. */
+    private fun <T : Any> unlessBaseline(setting: T?): T? = given(setting).takeIf { store.wanted.isEmpty() }
+
     private fun baseVariant(): ApplicationVariant? {
         if (given(own?.oldApk) != null) return null
-        val name = given(own?.baseVariant ?: settings.baseVariant.takeIf { given(oldApk) == null })
+        val name = unlessBaseline(own?.baseVariant ?: settings.baseVariant.takeIf { oldApk == null })
         if (name == null || name == variant.name) return null
         return variants[name] ?: throw GradleException("baseVariant is '$name', which is none of ${variants.keys}.")
     }

@@ -9,6 +9,8 @@ import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.customDiff
 import dev.hotpatch.gradle.dsl.given
 import dev.hotpatch.gradle.dsl.requestJson
+import dev.hotpatch.gradle.tasks.ArchiveTask
+import dev.hotpatch.gradle.tasks.BuiltId
 import dev.hotpatch.gradle.tasks.CheckBaseTask
 import dev.hotpatch.gradle.tasks.KeepRulesTask
 import dev.hotpatch.gradle.tasks.MainDexRulesTask
@@ -31,14 +33,16 @@ internal class VariantWiring(
     private val choices: VariantChoices,
     private val agpVersion: AndroidPluginVersion,
 ) {
-    private val suffix = variant.name.replaceFirstChar(Char::uppercaseChar)
+    private val suffix = variant.name.capitalised()
     private val agp = AgpInternals(project, variant)
 
     fun wire() {
         val manifest = stampManifest()
+        stampSplits()
         pinIds()
         addKeepRules(manifest)
         addMainDexRules(manifest)
+        archive()
         makePatch(checkBase())
     }
 
@@ -46,6 +50,7 @@ internal class VariantWiring(
         val task =
             register<StampManifestTask>("tinkerProcess${suffix}Manifest", "Puts TINKER_ID into the manifest") {
                 tinkerId.set(choices.tinkerId)
+                flavor.set(variant.flavorName.orEmpty())
                 applicationClass.set(intermediate("application_class.txt"))
             }
         variant.artifacts
@@ -55,21 +60,39 @@ internal class VariantWiring(
         return task
     }
 
+    private fun stampSplits() {
+        agp.afterSplitManifests(wanted = { settings.buildConfig.appendOutputNameToTinkerId }) {
+            project.objects.newInstance(BuiltId::class.java).also { choices.describeId(it) }
+        }
+    }
+
     private fun pinIds() {
+        val marksPublic =
+            project
+                .findProperty("tinker.aapt2.public")
+                ?.toString()
+                ?.trim()
+                .toBoolean()
         val file = intermediate("public.txt")
         val task =
             register<PinIdsTask>("tinkerProcess${suffix}ResourceId", "Pins the base's resource ids") {
                 choices.describeBase(base)
                 symbols.from(choices.applyResourceMapping)
-                resourceDirs.from(Callable { if (choices.hasResourceMapping) agp.resourceDirs() else listOf() })
+                // The generated folders would include this task's own.
+                resourceDirs.from(
+                    Callable { if (choices.pinsIds) agp.resourceDirs(generated = !marksPublic) else listOf() },
+                )
                 applicationId.set(variant.applicationId)
                 hasOwnStableIds.set(project.provider(agp::hasOwnStableIds))
                 stableIds.set(file)
+                publicXml.set(intermediate("public.xml"))
+                idsXml.set(intermediate("ids.xml"))
             }
+        if (marksPublic) variant.sources.res?.addGeneratedSourceDirectory(task, PinIdsTask::publicResources)
         // The path enters the cache key of AGP's link task, so a build with nothing to pin goes without it.
         val arguments =
             project.provider {
-                val pins = (choices.hasBase || choices.hasResourceMapping) && !agp.hasOwnStableIds()
+                val pins = choices.pinsIds && !agp.hasOwnStableIds()
                 if (pins) listOf("--stable-ids", file.get().asFile.absolutePath) else listOf()
             }
         // From AGP 8.4 ApplicationVariant declares this getter again, with a type that older versions lack.
@@ -81,6 +104,7 @@ internal class VariantWiring(
         val task =
             register<KeepRulesTask>("tinkerProcess${suffix}Proguard", "Writes the shrinker rules that Tinker needs") {
                 describeLoader(manifest)
+                choices.describeBaselines(baselines)
                 mapping.from(choices.applyMapping)
                 hashesSourceFile.set(agpVersion >= AndroidPluginVersion(8, 12))
                 ownRules.from(Callable(agp::ownRuleFiles))
@@ -102,6 +126,19 @@ internal class VariantWiring(
             .toTransform(MultipleArtifact.MULTIDEX_KEEP_PROGUARD)
     }
 
+    private fun archive() {
+        val built = variant
+        register<ArchiveTask>("tinkerArchive$suffix", "Stores this build as a baseline for later patches") {
+            dependsOn("assemble$suffix")
+            variant.set(built.name)
+            choices.describeId(builtId)
+            apks.set(built.artifacts.get(SingleArtifact.APK))
+            mapping.set(built.artifacts.get(SingleArtifact.OBFUSCATION_MAPPING_FILE))
+            forOneDevice.set(agp.buildsForOneDevice())
+            root.set(choices.baselineRoot)
+        }
+    }
+
     private fun checkBase(): TaskProvider<CheckBaseTask> {
         val task =
             register<CheckBaseTask>("tinkerCheck${suffix}Base", "Checks that there is a base to patch") {
@@ -118,7 +155,7 @@ internal class VariantWiring(
             dependsOn(checkBase, Callable { if (choices.buildsNewApk) listOf("assemble$suffix") else listOf() })
             choices.describeBase(base)
             newApks.from(choices.newApks)
-            builtId.set(choices.builtId)
+            choices.describeId(builtId, choices::buildsNewApk)
             oldMapping.from(choices.oldMapping)
             newMapping.from(choices.newMapping)
             arkHotPatch.from(Callable { project.inputPath("${settings.arkHot.path}/${settings.arkHot.name}") })
@@ -137,13 +174,8 @@ internal class VariantWiring(
 
     private fun RulesTask.describeLoader(manifest: TaskProvider<StampManifestTask>) {
         applicationClass.set(manifest.flatMap(StampManifestTask::applicationClass))
-        loader.set(
-            project.provider {
-                settings.dex.loaders
-                    .orNull()
-                    .orEmpty()
-            },
-        )
+        val loaders = settings.dex.loaders
+        loader.set(project.provider { loaders.orNull().orEmpty() })
     }
 
     private fun intermediate(file: String): Provider<RegularFile> =

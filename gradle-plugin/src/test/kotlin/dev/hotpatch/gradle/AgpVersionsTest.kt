@@ -15,21 +15,36 @@ class AgpVersionsTest(
     val folder = TemporaryFolder()
 
     @Test
-    fun `a base, a fix and a patch`() {
+    fun `an archived release with splits gets a patch for each APK`() {
         val app = AndroidApp(folder.root, agp)
+        for (abi in listOf("x86_64", "arm64-v8a")) app.write("src/main/jniLibs/$abi/libshop.so", "$abi code")
         app.script(
             """
             android.buildTypes.release.minifyEnabled = true
-            tinkerPatch { oldApk = 'base.apk'; buildConfig { tinkerId = property('id') } }
+            android.splits.abi { enable = true; reset(); include 'x86_64', 'arm64-v8a'; universalApk = true }
+            tinkerPatch.buildConfig { tinkerId = property('id'); appendOutputNameToTinkerId = true }
             """,
         )
-        val apk = app.file("build/outputs/apk/release/shop-release.apk")
-        app.build("assembleRelease", "-Pid=1")
-        val base = apk.copyTo(app.file("base.apk"))
+        app.build("tinkerArchiveRelease", "-Pid=1")
+        app.file("build/outputs").deleteRecursively()
         app.fix()
-        app.build("tinkerCheckReleaseBase", "assembleRelease", "-Pid=2")
-        assertNoIdMoved(base, apk)
-        assertEquals("tinker_id_2", tinkerIdOf(apk))
+        app.write("src/main/jniLibs/x86_64/libshop.so", "fixed x86_64 code")
+        app.build("tinkerPatchRelease", "-Pid=2", "-Pbaseline=1")
+
+        val baseline = app.file("tinker-baselines/1/release")
+        assertEquals(
+            baseline.resolve("mapping.txt").readText(),
+            app.file("$INTERMEDIATES/release/base_mapping.txt").readText(),
+        )
+        for (split in listOf("x86_64", "arm64-v8a", "universal")) {
+            val base = baseline.resolve("shop-$split-release.apk")
+            val fix = app.file("build/outputs/apk/release/${base.name}")
+            val patch = app.file("build/outputs/apk/tinkerPatch/release/shop-$split-release-patch_signed.apk")
+            assertEquals("tinker_id_1_$split", tinkerIdOf(base))
+            assertContains(packageMetaOf(patch), "TINKER_ID=tinker_id_1_$split", "NEW_TINKER_ID=tinker_id_2_$split")
+            assertNoIdMoved(base, fix)
+            assertTinkerAccepts(base, fix, patch)
+        }
     }
 
     companion object {

@@ -66,6 +66,7 @@ class ReleaseTest {
         mapOf(
             "-Pnone" to "there is no base to patch for release",
             "-Pold=gone.apk" to "gone.apk does not exist",
+            "-Pbaseline=0.9" to "there is no baseline \"0.9\"",
             "-Pold=base.aab" to "base.aab is an app bundle",
             "-Pold=notes.apk" to "notes.apk: this is not an APK",
         ).forEach { (argument, message) ->

@@ -82,8 +82,12 @@ class TinkerScriptTest {
         val symbols = app.file("build/intermediates/runtime_symbol_list").walk().single { it.name == "R.txt" }
         symbols.copyTo(app.file("kept/R.txt"))
         app.fix()
-        app.build("assembleDebug", "-Pid=2")
+        app.build("assembleDebug", "-Pid=2", "-Ptinker.aapt2.public=true")
         assertNoIdMoved(base, apk)
+        assertContains(run(aapt2, "dump", "resources", apk), "string/a.b PUBLIC")
+        assertContains(app.file("$INTERMEDIATES/debug/public.xml").readText(), "a.b", idsOf(base).getValue("id/c.d"))
+        val idsXml = app.file("$INTERMEDIATES/debug/ids.xml").readText()
+        assertEquals(idsXml, listOf("c.d"), listOf("c.d", "a_b").filter { it in idsXml })
 
         for (name in listOf("store.apk", "web.apk")) {
             base.copyTo(app.file("kept/old/$name"))
@@ -123,13 +127,16 @@ class TinkerScriptTest {
         app.script(
             """
             tinkerPatch.tinkerEnable = !project.hasProperty('off')
+            android.flavorDimensions 'price'
+            android.productFlavors { free {} }
+            afterEvaluate { task(tinkerPatchAllFlavorDebug) { dependsOn 'tinkerPatchFreeDebug' } }
             tasks.register('late') { doFirst { project.tinkerPatch.oldApk = 'other.apk' } }
             """,
         )
-        assertContains(app.fail("tinkerProcessDebugManifest"), "tinkerId is not set")
+        assertContains(app.fail("tinkerProcessFreeDebugManifest"), "tinkerId is not set")
         assertContains(app.fail("late", "--no-configuration-cache"), "'oldApk' was changed while", "variant('free")
 
-        val off = app.build("processDebugManifest", "-Poff")
+        val off = app.build("processFreeDebugManifest", "-Poff")
         assertContains(off.output, "tinkerEnable is false")
         assertEquals(listOf<String>(), off.tasks.map { it.path }.filter { "tinker" in it })
     }

@@ -1,5 +1,6 @@
 package dev.hotpatch.gradle.dsl
 
+import dev.hotpatch.gradle.BaselineStore
 import dev.hotpatch.gradle.core.Core
 import dev.hotpatch.gradle.core.ManifestValue
 import dev.hotpatch.gradle.inputPath
@@ -64,8 +65,9 @@ abstract class PackageConfigSettings
             pairs.mapValues { textOf(it.value).orEmpty() }
 
         private fun base(): File {
-            val oldApk = project.extensions.getByType(TinkerPatchExtension::class.java).oldApk
-            return project.files(project.inputPath(oldApk)).firstOrNull()
+            val settings = project.extensions.getByType(TinkerPatchExtension::class.java)
+            return BaselineStore(project, settings).firstWanted()
+                ?: project.files(project.inputPath(settings.oldApk)).firstOrNull()
                 ?: throw GradleException("packageConfig reads the old APK, but oldApk is not set. Set it first.")
         }
 

@@ -1,5 +1,6 @@
 package dev.hotpatch.gradle.dsl
 
+import dev.hotpatch.gradle.BaselineStore
 import org.gradle.api.Action
 import org.gradle.api.Project
 import org.gradle.api.plugins.ExtensionAware
@@ -30,6 +31,9 @@ abstract class TinkerPatchExtension
 
         /** Patches go to `<outputFolder>/tinkerPatch/<variant>` instead of the build directory. */
         var outputFolder: Any? by lock.setting("")
+
+        /** Where `tinkerArchive<Variant>` stores releases, and `-Pbaseline` finds them. */
+        var baselineFolder: Any? by lock.setting(BaselineStore.DEFAULT_FOLDER)
 
         /** The Tinker release inside the base, where it cannot be detected. */
         var runtime: String? by lock.setting(null)

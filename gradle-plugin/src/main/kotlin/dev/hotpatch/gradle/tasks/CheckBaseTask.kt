@@ -25,8 +25,9 @@ internal abstract class CheckBaseTask : CoreTask() {
         core.get().run("checkBase", "base" to base.toArgument())
         if (lacksKey.get()) {
             throw GradleException(
-                "The variant ${base.variant.get()} has no complete signingConfig, and devices accept only a patch " +
-                    "signed with the app's key. Give it one, or set tinkerPatch.useSign = false and sign the patch later.",
+                "The variant ${base.baselines.variant.get()} has no complete signingConfig, and devices accept " +
+                    "only a patch signed with the app's key. Give it one, or set tinkerPatch.useSign = false " +
+                    "and sign the patch later.",
             )
         }
     }

@@ -27,10 +27,8 @@ internal abstract class MakePatchTask : CoreTask() {
     @get:PathSensitive(PathSensitivity.RELATIVE)
     abstract val newApks: ConfigurableFileCollection
 
-    /** The id that this build gave [newApks]. Absent if they are ready-made. */
-    @get:Input
-    @get:Optional
-    abstract val builtId: Property<String>
+    @get:Nested
+    abstract val builtId: BuiltId
 
     @get:InputFiles
     @get:PathSensitive(PathSensitivity.NONE)
@@ -91,7 +89,7 @@ internal abstract class MakePatchTask : CoreTask() {
             "makePatches",
             "base" to base.toArgument(),
             "newApks" to newApks.pathOrNull,
-            "builtId" to builtId.orNull,
+            "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,
             "dexMode" to dexMode.get(),
             "apkFields" to apkFields.get(),

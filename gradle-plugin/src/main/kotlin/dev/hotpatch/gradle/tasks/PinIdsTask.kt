@@ -1,6 +1,7 @@
 package dev.hotpatch.gradle.tasks
 
 import org.gradle.api.file.ConfigurableFileCollection
+import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFileProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
@@ -8,6 +9,8 @@ import org.gradle.api.tasks.IgnoreEmptyDirectories
 import org.gradle.api.tasks.Input
 import org.gradle.api.tasks.InputFiles
 import org.gradle.api.tasks.Nested
+import org.gradle.api.tasks.Optional
+import org.gradle.api.tasks.OutputDirectory
 import org.gradle.api.tasks.OutputFile
 import org.gradle.api.tasks.PathSensitive
 import org.gradle.api.tasks.PathSensitivity
@@ -23,7 +26,7 @@ internal abstract class PinIdsTask : CoreTask() {
     @get:PathSensitive(PathSensitivity.NONE)
     abstract val symbols: ConfigurableFileCollection
 
-    /** They hold the real names behind [symbols]. */
+    /** They hold the real names behind [symbols], and tell which resources still exist. */
     @get:InputFiles
     @get:IgnoreEmptyDirectories
     @get:PathSensitive(PathSensitivity.RELATIVE)
@@ -39,6 +42,18 @@ internal abstract class PinIdsTask : CoreTask() {
     @get:OutputFile
     abstract val stableIds: RegularFileProperty
 
+    /** With [idsXml], the same ids for the first aapt. */
+    @get:OutputFile
+    abstract val publicXml: RegularFileProperty
+
+    @get:OutputFile
+    abstract val idsXml: RegularFileProperty
+
+    /** Set under `tinker.aapt2.public`: a `res` folder that marks the pinned resources public. */
+    @get:OutputDirectory
+    @get:Optional
+    abstract val publicResources: DirectoryProperty
+
     @TaskAction
     fun pin() {
         core.get().run(
@@ -48,7 +63,10 @@ internal abstract class PinIdsTask : CoreTask() {
             "resourceDirs" to resourceDirs.toList(),
             "applicationId" to applicationId.get(),
             "hasOwnStableIds" to hasOwnStableIds.get(),
-            "output" to stableIds.path,
+            "stableIds" to stableIds.path,
+            "publicXml" to publicXml.path,
+            "idsXml" to idsXml.path,
+            "publicResources" to publicResources.orNull?.asFile,
         )
     }
 }

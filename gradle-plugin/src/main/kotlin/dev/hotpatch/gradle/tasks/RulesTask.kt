@@ -9,6 +9,7 @@ import org.gradle.api.tasks.CacheableTask
 import org.gradle.api.tasks.Input
 import org.gradle.api.tasks.InputFile
 import org.gradle.api.tasks.InputFiles
+import org.gradle.api.tasks.Nested
 import org.gradle.api.tasks.OutputFile
 import org.gradle.api.tasks.PathSensitive
 import org.gradle.api.tasks.PathSensitivity
@@ -34,6 +35,9 @@ internal abstract class RulesTask : CoreTask() {
 
 @CacheableTask
 internal abstract class KeepRulesTask : RulesTask() {
+    @get:Nested
+    abstract val baselines: BaselineInputs
+
     @get:InputFiles
     @get:PathSensitive(PathSensitivity.NONE)
     abstract val mapping: ConfigurableFileCollection
@@ -55,6 +59,7 @@ internal abstract class KeepRulesTask : RulesTask() {
         core.get().run(
             "keepRules",
             "loader" to loaderArgument(),
+            "baselines" to baselines.toArgument(),
             "mapping" to mapping.pathOrNull,
             "hashesSourceFile" to hashesSourceFile.get(),
             "ownRules" to ownRules.toList(),

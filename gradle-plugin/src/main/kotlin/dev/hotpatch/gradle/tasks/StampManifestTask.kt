@@ -5,7 +5,6 @@ import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
 import org.gradle.api.tasks.Input
 import org.gradle.api.tasks.InputFile
-import org.gradle.api.tasks.Optional
 import org.gradle.api.tasks.OutputFile
 import org.gradle.api.tasks.PathSensitive
 import org.gradle.api.tasks.PathSensitivity
@@ -18,8 +17,10 @@ internal abstract class StampManifestTask : CoreTask() {
     abstract val mergedManifest: RegularFileProperty
 
     @get:Input
-    @get:Optional
     abstract val tinkerId: Property<String>
+
+    @get:Input
+    abstract val flavor: Property<String>
 
     @get:OutputFile
     abstract val stampedManifest: RegularFileProperty
@@ -33,7 +34,8 @@ internal abstract class StampManifestTask : CoreTask() {
         core.get().run(
             "stampManifest",
             "manifest" to mergedManifest.path,
-            "tinkerId" to tinkerId.getOrElse(""),
+            "tinkerId" to tinkerId.get(),
+            "flavor" to flavor.get(),
             "output" to stampedManifest.path,
             "applicationClass" to applicationClass.path,
         )

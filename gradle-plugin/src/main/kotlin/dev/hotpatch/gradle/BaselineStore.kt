@@ -1,0 +1,47 @@
+package dev.hotpatch.gradle
+
+import dev.hotpatch.gradle.dsl.TinkerPatchExtension
+import dev.hotpatch.gradle.dsl.given
+import org.gradle.api.Project
+import java.io.File
+
+/** Where archived releases lie. Gradle needs the paths as task inputs, before the core may be loaded. */
+internal class BaselineStore(
+    private val project: Project,
+    private val settings: TinkerPatchExtension,
+) {
+    val root: File get() = project.file(given(settings.baselineFolder) ?: DEFAULT_FOLDER)
+
+    /** The ids that `-Pbaseline` names. */
+    val wanted: List<String>
+        get() {
+            val ids = project.providers.gradleProperty("baseline").getOrElse("")
+            return ids
+                .split(',')
+                .map(String::trim)
+                .filter(String::isNotEmpty)
+                .distinct()
+        }
+
+    /** For a script that asks about the old APK, and names no variant: a folder of the first baseline's APKs. */
+    fun firstWanted(): File? {
+        val folder = baselineFolder(root, wanted.firstOrNull() ?: return null)
+        return folder.listFiles { file -> file.isDirectory && !file.name.startsWith('.') }?.minOrNull() ?: folder
+    }
+
+    companion object {
+        const val DEFAULT_FOLDER = "tinker-baselines"
+    }
+}
+
+/** Escapes what some file system would refuse or follow. The result is stored, so this must never change. */
+internal fun baselineFolder(
+    root: File,
+    id: String,
+): File {
+    val name =
+        Regex("""^\.|\.$|[^A-Za-z0-9._+-]""").replace(id) { match ->
+            match.value.toByteArray().joinToString("") { "%%%02X".format(it) }
+        }
+    return File(root, name)
+}
