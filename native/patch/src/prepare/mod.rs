@@ -8,6 +8,7 @@ mod baseline;
 mod error;
 mod files;
 mod manifest;
+mod mapping;
 mod pairing;
 mod patches;
 mod pin;

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::baseline::Baselines;
+use super::mapping::complete;
 use super::{Message, PrepareError, Result, files};
 
 const KEEP: &str = "\
@@ -112,6 +113,7 @@ impl KeepRules {
             rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
         }
         let mapping = self.mapping_to_apply(log)?.as_deref().map(files::read_text).transpose()?;
+        let mapping = mapping.as_deref().map(complete);
         if let Some(mapping) = &mapping {
             // AGP does not track the file that a rule names, so its digest goes into the rules.
             rules += &format!("# The mapping's SHA-256 is {}", files::sha256(mapping.as_bytes()));

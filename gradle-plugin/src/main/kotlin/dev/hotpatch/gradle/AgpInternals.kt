@@ -51,6 +51,10 @@ internal class AgpInternals(
     fun buildsForOneDevice(): Boolean =
         listOf("abi", "api").any { project.providers.gradleProperty("android.injected.build.$it").isPresent }
 
+    fun startBuildWith(task: TaskProvider<*>) {
+        configure("pre${suffix}Build") { it.dependsOn(task) }
+    }
+
     fun startBuildAfter(task: TaskProvider<*>) {
         configure("pre${suffix}Build") { it.mustRunAfter(task) }
     }
@@ -66,7 +70,7 @@ internal class AgpInternals(
         val libraries =
             variant.runtimeConfiguration.incoming.artifactView { it.attributes.attribute(artifactType, "android-res") }
         val sourceSets = listOf("main", variant.name, variant.buildType, variant.flavorName) + flavorNames()
-        val own =
+        val own: Any? =
             if (generated) {
                 variant.sources.res?.all
             } else {

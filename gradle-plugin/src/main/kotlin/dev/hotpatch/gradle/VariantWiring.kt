@@ -78,7 +78,7 @@ internal class VariantWiring(
             register<PinIdsTask>("tinkerProcess${suffix}ResourceId", "Pins the base's resource ids") {
                 choices.describeBase(base)
                 symbols.from(choices.applyResourceMapping)
-                // The generated folders would include this task's own.
+                // With public resources this task precedes the build, and so the folders that the build generates.
                 resourceDirs.from(
                     Callable { if (choices.pinsIds) agp.resourceDirs(generated = !marksPublic) else listOf() },
                 )
@@ -88,7 +88,7 @@ internal class VariantWiring(
                 publicXml.set(intermediate("public.xml"))
                 idsXml.set(intermediate("ids.xml"))
             }
-        if (marksPublic) variant.sources.res?.addGeneratedSourceDirectory(task, PinIdsTask::publicResources)
+        if (marksPublic) addPublicResources(task)
         // The path enters the cache key of AGP's link task, so a build with nothing to pin goes without it.
         val arguments =
             project.provider {
@@ -98,6 +98,16 @@ internal class VariantWiring(
         // From AGP 8.4 ApplicationVariant declares this getter again, with a type that older versions lack.
         (variant as GeneratesApk).androidResources.aaptAdditionalParameters.addAll(arguments)
         agp.linkWith(task.flatMap(PinIdsTask::stableIds))
+    }
+
+    /** Not `addGeneratedSourceDirectory`: a Gradle laid out from its API jar cannot read that from its cache. */
+    private fun addPublicResources(task: TaskProvider<PinIdsTask>) {
+        val folder = intermediate("aapt2/res").get().asFile
+        task.configure { it.publicResources.set(folder) }
+        // Older AGP versions refuse a folder that does not exist.
+        if (agpVersion < AndroidPluginVersion(8, 5)) folder.mkdirs()
+        variant.sources.res?.addStaticSourceDirectory(folder.path)
+        agp.startBuildWith(task)
     }
 
     private fun addKeepRules(manifest: TaskProvider<StampManifestTask>) {

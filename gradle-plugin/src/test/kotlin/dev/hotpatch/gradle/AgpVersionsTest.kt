@@ -32,10 +32,8 @@ class AgpVersionsTest(
         app.build("tinkerPatchRelease", "-Pid=2", "-Pbaseline=1")
 
         val baseline = app.file("tinker-baselines/1/release")
-        assertEquals(
-            baseline.resolve("mapping.txt").readText(),
-            app.file("$INTERMEDIATES/release/base_mapping.txt").readText(),
-        )
+        assertContains(baseline.resolve("mapping.txt").readText(), "ex.App -> ex.App:")
+        assertContains(app.file("build/outputs/mapping/release/configuration.txt").readText(), "-applymapping")
         for (split in listOf("x86_64", "arm64-v8a", "universal")) {
             val base = baseline.resolve("shop-$split-release.apk")
             val fix = app.file("build/outputs/apk/release/${base.name}")
