@@ -12,6 +12,7 @@ mod mapping;
 mod pairing;
 mod patches;
 mod pin;
+mod publics;
 mod rules;
 
 use serde::Serialize;

@@ -1,13 +1,12 @@
 //! Chooses where a build's pinned resource ids come from, and writes them in each form.
 
 use std::collections::{BTreeSet, HashMap};
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
 use super::base::{Base, BaseSetting};
-use super::{Message, PrepareError, Result, files};
+use super::{Message, PrepareError, Result, files, publics};
 use crate::ids::{IdSource, Pin, aapt_files, aapt2_public_xml, pins, stable_ids};
 
 #[derive(Debug, Deserialize)]
@@ -25,8 +24,8 @@ pub struct PinIds {
     stable_ids: PathBuf,
     public_xml: PathBuf,
     ids_xml: PathBuf,
-    /// For `tinker.aapt2.public`: a `res` folder that the build merges.
-    public_resources: Option<PathBuf>,
+    /// For `tinker.aapt2.public`: one more input for the linker, which marks the pinned resources public.
+    compiled_publics: Option<PathBuf>,
 }
 
 impl PinIds {
@@ -54,7 +53,7 @@ impl PinIds {
         files::write(&self.stable_ids, lines.into_iter().collect::<String>())?;
         let source = sources.first().copied();
         self.write_for_first_aapt(source, log)?;
-        self.public_resources.iter().try_for_each(|folder| self.write_public_resources(folder, source))
+        self.compiled_publics.iter().try_for_each(|path| self.write_publics(path, source))
     }
 
     /// A build needs no base: the base itself is built with the script that names it.
@@ -87,11 +86,9 @@ impl PinIds {
         files::write(&self.ids_xml, ids_xml)
     }
 
-    fn write_public_resources(&self, folder: &Path, source: Option<IdSource<'_>>) -> Result<()> {
+    fn write_publics(&self, path: &Path, source: Option<IdSource<'_>>) -> Result<()> {
         let xml = source.map(|source| aapt2_public_xml(source, &self.resource_dirs)).transpose()?;
-        let values = folder.join("values");
-        fs::create_dir_all(&values).map_err(files::cannot_write(&values))?;
-        files::write(&values.join("tinker_public.xml"), xml.as_deref().unwrap_or("<resources />\n"))
+        files::write(path, publics::compile(xml.as_deref().unwrap_or("<resources />")).map_err(files::malformed(path))?)
     }
 }
 

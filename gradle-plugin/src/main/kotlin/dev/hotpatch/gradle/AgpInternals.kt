@@ -11,7 +11,7 @@ import org.gradle.api.Project
 import org.gradle.api.Task
 import org.gradle.api.attributes.Attribute
 import org.gradle.api.file.DirectoryProperty
-import org.gradle.api.file.RegularFile
+import org.gradle.api.file.FileCollection
 import org.gradle.api.provider.Provider
 import org.gradle.api.tasks.PathSensitivity
 import org.gradle.api.tasks.TaskProvider
@@ -29,11 +29,11 @@ internal class AgpInternals(
     private val android: Any get() = project.extensions.getByName("android")
 
     /** AGP tracks aapt2's arguments, but neither the content nor the producer of a file that they name. */
-    fun linkWith(stableIds: Provider<RegularFile>) {
+    fun linkWith(files: FileCollection) {
         configure("process${suffix}Resources", "bundle${suffix}Resources") {
             it.inputs
-                .file(stableIds)
-                .withPropertyName("hotpatchStableIds")
+                .files(files)
+                .withPropertyName("hotpatchIds")
                 .withPathSensitivity(PathSensitivity.NONE)
         }
     }
@@ -51,10 +51,6 @@ internal class AgpInternals(
     fun buildsForOneDevice(): Boolean =
         listOf("abi", "api").any { project.providers.gradleProperty("android.injected.build.$it").isPresent }
 
-    fun startBuildWith(task: TaskProvider<*>) {
-        configure("pre${suffix}Build") { it.dependsOn(task) }
-    }
-
     fun startBuildAfter(task: TaskProvider<*>) {
         configure("pre${suffix}Build") { it.mustRunAfter(task) }
     }
@@ -65,18 +61,11 @@ internal class AgpInternals(
     }
 
     /** The uncompiled `res` folders of the variant and of its libraries. */
-    fun resourceDirs(generated: Boolean): List<Any> {
+    fun resourceDirs(): List<Any> {
         val artifactType = Attribute.of("artifactType", String::class.java)
         val libraries =
             variant.runtimeConfiguration.incoming.artifactView { it.attributes.attribute(artifactType, "android-res") }
-        val sourceSets = listOf("main", variant.name, variant.buildType, variant.flavorName) + flavorNames()
-        val own: Any? =
-            if (generated) {
-                variant.sources.res?.all
-            } else {
-                sourceSets.mapNotNull { find("sourceSets", it)?.read("res")?.read("srcDirs") }
-            }
-        return listOfNotNull(own, libraries.files)
+        return listOfNotNull(variant.sources.res?.all, libraries.files)
     }
 
     /** The shrinker rules that the script names, without those that AGP generates. */
@@ -116,11 +105,9 @@ internal class AgpInternals(
 
     /** The DSL objects that make up the variant, strongest first. */
     private fun dimensions(): List<Any> {
-        val flavors = flavorNames().map { find("productFlavors", it) }
+        val flavors = variant.productFlavors.map { find("productFlavors", it.second) }
         return (listOf(find("buildTypes", variant.buildType)) + flavors + android.read("defaultConfig")).filterNotNull()
     }
-
-    private fun flavorNames(): List<String> = variant.productFlavors.map { it.second }
 
     private fun find(
         container: String,

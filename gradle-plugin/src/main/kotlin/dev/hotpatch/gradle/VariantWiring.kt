@@ -67,47 +67,31 @@ internal class VariantWiring(
     }
 
     private fun pinIds() {
-        val marksPublic =
-            project
-                .findProperty("tinker.aapt2.public")
-                ?.toString()
-                ?.trim()
-                .toBoolean()
-        val file = intermediate("public.txt")
+        val ids = intermediate("public.txt")
+        val marksPublic = "${project.findProperty("tinker.aapt2.public")}".trim().toBoolean()
+        val publics = intermediate("values_tinker_public.arsc.flat").takeIf { marksPublic }
         val task =
             register<PinIdsTask>("tinkerProcess${suffix}ResourceId", "Pins the base's resource ids") {
                 choices.describeBase(base)
                 symbols.from(choices.applyResourceMapping)
-                // With public resources this task precedes the build, and so the folders that the build generates.
-                resourceDirs.from(
-                    Callable { if (choices.pinsIds) agp.resourceDirs(generated = !marksPublic) else listOf() },
-                )
+                resourceDirs.from(Callable { if (choices.pinsIds) agp.resourceDirs() else listOf() })
                 applicationId.set(variant.applicationId)
                 hasOwnStableIds.set(project.provider(agp::hasOwnStableIds))
-                stableIds.set(file)
+                stableIds.set(ids)
                 publicXml.set(intermediate("public.xml"))
                 idsXml.set(intermediate("ids.xml"))
+                publics?.let { compiledPublics.set(it) }
             }
-        if (marksPublic) addPublicResources(task)
-        // The path enters the cache key of AGP's link task, so a build with nothing to pin goes without it.
+        // The paths enter the cache key of AGP's link task, so a build with nothing to pin goes without them.
         val arguments =
             project.provider {
-                val pins = choices.pinsIds && !agp.hasOwnStableIds()
-                if (pins) listOf("--stable-ids", file.get().asFile.absolutePath) else listOf()
+                mapOf("--stable-ids" to ids.takeUnless { agp.hasOwnStableIds() }, "-R" to publics)
+                    .filter { choices.pinsIds }
+                    .flatMap { (flag, file) -> file?.let { listOf(flag, it.get().asFile.absolutePath) }.orEmpty() }
             }
         // From AGP 8.4 ApplicationVariant declares this getter again, with a type that older versions lack.
         (variant as GeneratesApk).androidResources.aaptAdditionalParameters.addAll(arguments)
-        agp.linkWith(task.flatMap(PinIdsTask::stableIds))
-    }
-
-    /** Not `addGeneratedSourceDirectory`: a Gradle laid out from its API jar cannot read that from its cache. */
-    private fun addPublicResources(task: TaskProvider<PinIdsTask>) {
-        val folder = intermediate("aapt2/res").get().asFile
-        task.configure { it.publicResources.set(folder) }
-        // Older AGP versions refuse a folder that does not exist.
-        if (agpVersion < AndroidPluginVersion(8, 5)) folder.mkdirs()
-        variant.sources.res?.addStaticSourceDirectory(folder.path)
-        agp.startBuildWith(task)
+        agp.linkWith(project.files(listOfNotNull(ids, publics)).builtBy(task))
     }
 
     private fun addKeepRules(manifest: TaskProvider<StampManifestTask>) {

@@ -1,7 +1,6 @@
 package dev.hotpatch.gradle.tasks
 
 import org.gradle.api.file.ConfigurableFileCollection
-import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFileProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
@@ -10,7 +9,6 @@ import org.gradle.api.tasks.Input
 import org.gradle.api.tasks.InputFiles
 import org.gradle.api.tasks.Nested
 import org.gradle.api.tasks.Optional
-import org.gradle.api.tasks.OutputDirectory
 import org.gradle.api.tasks.OutputFile
 import org.gradle.api.tasks.PathSensitive
 import org.gradle.api.tasks.PathSensitivity
@@ -49,10 +47,10 @@ internal abstract class PinIdsTask : CoreTask() {
     @get:OutputFile
     abstract val idsXml: RegularFileProperty
 
-    /** Set under `tinker.aapt2.public`: a `res` folder that marks the pinned resources public. */
-    @get:OutputDirectory
+    /** Set under `tinker.aapt2.public`: an input for aapt2 that marks the pinned resources public. */
+    @get:OutputFile
     @get:Optional
-    abstract val publicResources: DirectoryProperty
+    abstract val compiledPublics: RegularFileProperty
 
     @TaskAction
     fun pin() {
@@ -66,7 +64,7 @@ internal abstract class PinIdsTask : CoreTask() {
             "stableIds" to stableIds.path,
             "publicXml" to publicXml.path,
             "idsXml" to idsXml.path,
-            "publicResources" to publicResources.orNull?.asFile,
+            "compiledPublics" to compiledPublics.orNull?.asFile,
         )
     }
 }
