@@ -44,22 +44,13 @@ fn may_pair(old: &Apk, new: &Apk) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use hotpatch_res::{Element, Manifest};
+    use hotpatch_res::Manifest;
 
     use super::*;
 
     fn apk(name: &str, split: Option<&str>, abis: &[&str]) -> Apk {
-        let manifest = Manifest {
-            package: "ex".into(),
-            version_code: None,
-            version_name: None,
-            min_sdk: 21,
-            target_sdk: 34,
-            application_class: None,
-            root: Element::default(),
-        };
         let abis = abis.iter().map(|abi| abi.to_string()).collect();
-        Apk { path: name.into(), manifest, abis, split: split.map(String::from) }
+        Apk { path: name.into(), manifest: Manifest::default(), abis, split: split.map(String::from) }
     }
 
     fn names(old: &[Apk], new: &[Apk]) -> Result<Vec<String>> {

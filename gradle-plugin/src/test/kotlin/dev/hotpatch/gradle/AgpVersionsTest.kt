@@ -32,7 +32,7 @@ class AgpVersionsTest(
         app.build("tinkerPatchRelease", "-Pid=2", "-Pbaseline=1")
 
         val baseline = app.file("tinker-baselines/1/release")
-        assertContains(baseline.resolve("mapping.txt").readText(), "ex.App -> ex.App:")
+        assertContains(baseline.resolve("mapping.txt").readText(), "ShareTinkerInternals -> ")
         assertContains(app.file("build/outputs/mapping/release/configuration.txt").readText(), "-applymapping")
         for (split in listOf("x86_64", "arm64-v8a", "universal")) {
             val base = baseline.resolve("shop-$split-release.apk")
