@@ -81,6 +81,54 @@ codes! {
     LoaderAdded "loader-added" Error
         "The base's loader has already run and does not know this class."
         "Give the class a name outside the loader patterns, or ship a full release.";
+    LoaderRemoved "loader-removed" Warning
+        "The base's copy of this loader class goes on running."
+        "If it must stop running, ship a full release.";
+    LoaderRecompiled "loader-recompiled" Note
+        "The base's loader goes on running, and the patched code needs nothing that it lacks."
+        "None is needed.";
+    LoaderMemberMissing "loader-member-missing" Error
+        "The patched code would call the base's loader, which lacks this member, and crash."
+        "Do not use it in the fix, or ship a full release.";
+    LoaderMemberHidden "loader-member-hidden" Error
+        "From Android 7 patched code has a class loader of its own, so using a package-private part of the loader throws IllegalAccessError."
+        "Make it public before the base ships. In a fix, do not use it.";
+    LoaderSharesType "loader-shares-type" Error
+        "From Android 7 the loader and the patched code each have their own copy of this class, so passing one between them fails."
+        "List the class under dex.loader.";
+    LoaderSharesState "loader-shares-state" Error
+        "From Android 7 the patched code gets its own copy of this class, without the static state that the loader set."
+        "List the class under dex.loader. Waive this if the patched code does not rely on that state.";
+    LoaderUsesClass "loader-uses-class" Warning
+        "The loader runs the base's copy of this class, so no fix can change it safely."
+        "List the class under dex.loader, or stop using it from the loader.";
+    LoaderDependencyChanged "loader-dependency-changed" Error
+        "The loader has loaded the base's copy. Before Android 7 the patched code links against that copy too; from 7 the loader alone keeps it."
+        "Leave the class as it is and put the fix in a new one, or ship a full release.";
+    LoaderHelperCopied "loader-helper-copied" Note
+        "The loader keeps the base's version of this compiler-made class. The patched code gets its own, with the suffix $hotpatch, and each class that uses it is sent again."
+        "Build bases with the plugin, which gives the loader its own copies.";
+    LoaderHelperShared "loader-helper-shared" Warning
+        "The compiler moved loader code into a class that the app shares. Before Android 7, a fix that changes that class has to send all its users again."
+        "Build bases with the plugin, or with -dontoptimize.";
+    LoaderNotInMainDex "loader-not-in-main-dex" Error
+        "Before Android 5 only classes.dex is there when the loader runs."
+        "Keep the class in the main dex. If the app installs multidex before it needs the class, set allowLoaderInAnyDex.";
+    TinkerMissing "tinker-missing" Warning
+        "An app without Tinker's loader cannot load a patch."
+        "Give the APK as it was built, before any packer, with Tinker's library and a TinkerApplication.";
+    BaseHasNoCode "base-has-no-code" Error
+        "Nothing in the installed app could load the patch."
+        "Check that the base is the right APK, and not one split of it.";
+    ClassDefinedTwice "class-defined-twice" Warning
+        "Android uses the first definition, so the patch carries only that one."
+        "Remove one of the definitions from the build.";
+    ClassesMoved "classes-moved" Note
+        "The patch leaves these classes in the dex files that the base has them in, at no cost."
+        "None is needed.";
+    ProtectedCodeInlined "protected-code-inlined" Warning
+        "Android may have compiled the base ahead of time, with old methods inlined into callers that the patch does not replace."
+        "Try the patch on a device that has run the packed app for a while.";
     DexNameClash "dex-name-clash" Fatal
         "The device keeps all patched dex files in one folder, and loads every classesN.dex as the app's own."
         "Rename the file, or take it out of the dex patterns.";

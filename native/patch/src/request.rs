@@ -25,6 +25,8 @@ pub struct Request {
     /// R8's mapping of the new APK.
     pub new_mapping: Option<PathBuf>,
     pub ignore_warning: bool,
+    /// Errors to let pass, one by one.
+    pub waivers: Vec<Waiver>,
     pub allow_loader_in_any_dex: bool,
     pub remove_loader_for_all_dex: bool,
     pub is_protected_app: bool,
@@ -40,6 +42,15 @@ pub struct Request {
     pub custom_diff: Option<CustomDiff>,
     /// Without it only the unsigned patch is written.
     pub signing: Option<Signing>,
+}
+
+/// Lets one finding pass.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Waiver {
+    /// A finding's code, such as `loader-changed`.
+    pub code: String,
+    pub subject: String,
 }
 
 /// How the device stores a rebuilt dex.
