@@ -15,6 +15,8 @@ pub enum Error {
     NotApk { file: String, reason: &'static str },
     #[error("{file}: entry {entry:?} cannot be read: {cause}. Use the file as the Android build wrote it.")]
     Damaged { file: String, entry: String, cause: String },
+    #[error("{file} is not a usable mapping: {cause}. Use mapping.txt as R8 or ProGuard wrote it.")]
+    Mapping { file: String, cause: String },
     #[error("cannot make a diff of {entry:?}: {cause}")]
     Diff { entry: String, cause: String },
     /// The checks found something that a patch cannot carry.

@@ -9,6 +9,7 @@ pub mod config;
 mod error;
 pub mod finding;
 pub mod ids;
+pub mod mapping;
 mod meta;
 mod open;
 mod output;

@@ -10,6 +10,7 @@ use serde::Deserialize;
 use super::baseline::Baselines;
 use super::mapping::complete;
 use super::{Message, PrepareError, Result, files};
+use crate::mapping::Mapping;
 
 const KEEP: &str = "\
 # Written by hotpatch. Tinker's loader finds these by name.
@@ -112,8 +113,8 @@ impl KeepRules {
         if self.hashes_source_file && !self.app_renames_source_file() {
             rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
         }
-        let mapping = self.mapping_to_apply(log)?.as_deref().map(files::read_text).transpose()?;
-        let mapping = mapping.as_deref().map(complete);
+        let mapping = self.mapping_to_apply(log)?.as_deref().map(Mapping::load).transpose().map_err(Box::new)?;
+        let mapping = mapping.as_ref().map(complete);
         if let Some(mapping) = &mapping {
             // AGP does not track the file that a rule names, so its digest goes into the rules.
             rules += &format!("# The mapping's SHA-256 is {}", files::sha256(mapping.as_bytes()));
