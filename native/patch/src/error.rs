@@ -24,6 +24,9 @@ pub enum Error {
     Refused(Box<Report>),
     #[error("the patch failed its own verification, so nothing was written: {0}. Please report this with both APKs.")]
     Unverified(String),
+    /// An input is past one of the limits, or needs more memory than there is.
+    #[error("{file}: {cause}.")]
+    TooLarge { file: String, cause: String },
     #[error("cannot write {}: {cause}. Check that the folder is writable and that the disk has room.", path.display())]
     Write { path: PathBuf, cause: io::Error },
 }

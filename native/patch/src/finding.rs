@@ -51,6 +51,9 @@ codes! {
     BaseIdMissing "base-id-missing" Fatal
         "The device matches a patch to its base by TINKER_ID, and rejects one without."
         "Build bases with the plugin and a tinkerId. If the installed app does have an id, give it as the config field TINKER_ID.";
+    BaseIdUnusable "base-id-unusable" Fatal
+        "No patch can state this id, so the device rejects every one."
+        "Ship a full release whose tinkerId is one line, with no space at either end.";
     BaseIdDiffers "base-id-differs" Error
         "The device rejects a patch whose TINKER_ID is not that of the installed app."
         "Remove the config field TINKER_ID, or give the base that has this id.";
@@ -135,6 +138,12 @@ codes! {
     DexSentWhole "dex-sent-whole" Note
         "The device gets this dex as a whole file."
         "None is needed.";
+    CustomDiffUnsupported "custom-diff-unsupported" Fatal
+        "The device would take the command's diffs for bsdiff, and abandon the patch."
+        "Remove customPath, or ship a full release with a newer Tinker.";
+    CustomDiffUnverified "custom-diff-unverified" Warning
+        "The device abandons the patch unless the app's own patcher rebuilds each file from the command's diff."
+        "Try the patch on a device before it ships.";
     AbiAdded "abi-added" Fatal
         "Android chose the app's ABI when it was installed, and would never load this library."
         "Build the fix for the base's ABIs.";

@@ -9,6 +9,7 @@ pub mod config;
 mod error;
 pub mod finding;
 pub mod ids;
+mod limits;
 pub mod mapping;
 mod meta;
 mod open;

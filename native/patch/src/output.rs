@@ -34,5 +34,7 @@ fn stage(path: &Path, content: &[u8]) -> std::io::Result<NamedTempFile> {
     // Opened by hand, because a temporary file is otherwise readable by its owner alone.
     let mut file = Builder::new().prefix(".hotpatch-").make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(content)?;
+    // Some file systems report a full disk only now.
+    file.as_file().sync_data()?;
     Ok(file)
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use hotpatch_apk::SigningKey;
+use hotpatch_apk::{Archive, SigningKey};
 use hotpatch_delta::Release;
 
 use crate::pattern::FilePatterns;
 use crate::request::Signing;
-use crate::{Error, Request, Result};
+use crate::{Error, Request, Result, limits};
 
 /// What an entry is to a patch. The first group of patterns that matches decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,9 @@ impl<'a> Settings<'a> {
         require_file(&request.old_apk, "the base APK", "Give the APK that users have installed")?;
         require_file(&request.new_apk, "the new APK", "Build the fixed app first")?;
         check_values(request)?;
+        for apk in [&request.old_apk, &request.new_apk] {
+            limits::refuse_bomb(&Archive::open(apk)?)?;
+        }
         Ok(Self {
             request,
             release: request.runtime.as_deref().map(parse_release).transpose()?,
@@ -105,13 +108,8 @@ fn check_values(request: &Request) -> Result<()> {
             ));
         }
     }
-    let modes = [
-        (request.is_protected_app, "isProtectedApp"),
-        (request.custom_diff.is_some(), "customPath"),
-        (request.ark_hot_patch.as_deref().is_some_and(Path::is_file), "arkHot"),
-    ];
-    match modes.into_iter().find(|&(is_on, _)| is_on) {
-        Some((_, name)) => refuse(format!("hotpatch does not support {name}. Remove that setting.")),
-        None => Ok(()),
+    if request.custom_diff.as_ref().is_some_and(|custom| custom.command.trim().is_empty()) {
+        return refuse("the custom diff command is empty. Give customPath, or remove its arguments.".into());
     }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 use rayon::prelude::*;
 
-use super::{Payload, files};
+use super::Payload;
+use super::files::{self, Files};
 use crate::Result;
 use crate::meta::{SO_META, md5, split_path};
 use crate::pipeline::Comparison;
@@ -8,14 +9,15 @@ use crate::report::Part;
 use crate::settings::Role;
 
 /// The device cannot delete a library, so only added and changed ones count.
-pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
+pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
+    let custom = comparison.settings.request.custom_diff.as_ref();
     let changes = comparison.entries.par_iter().filter(|change| change.role == Role::Library);
     let planned = changes.filter_map(|change| Some((change.old, change.new?))).map(|(before, after)| {
         let (old, new) =
             rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
         let (old, new) = (old?, new?);
         let (file, digest) =
-            rayon::join(|| files::cheapest(Part::Libraries, after, old.as_deref(), &new), || md5(&new));
+            rayon::join(|| files::cheapest(Part::Libraries, after, old.as_deref(), &new, custom), || md5(&new));
         let (file, (folder, name)) = (file?, split_path(&after.name));
         let source = match (before, file.diff_md5) {
             (Some(before), Some(diff)) => format!("{},{diff}", before.crc),
@@ -23,9 +25,10 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
         };
         Ok((file.payload, format!("{name},{folder},{digest},{source}\n")))
     });
-    let (mut payloads, lines): (Vec<_>, Vec<_>) = planned.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let (mut payloads, lines): (Vec<_>, Vec<String>) = planned.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let has_diffs = lines.iter().any(|line| !line.ends_with(",0\n"));
     if !lines.is_empty() {
         payloads.push(Payload::meta(SO_META, lines));
     }
-    Ok(payloads)
+    Ok(Files { payloads, has_diffs })
 }

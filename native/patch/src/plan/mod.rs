@@ -1,6 +1,8 @@
 //! Chooses what the device should end up with, and encodes the cheapest way there.
 
+mod ark;
 mod code;
+mod custom_diff;
 mod files;
 mod libraries;
 mod placement;
@@ -8,11 +10,11 @@ mod resources;
 
 use hotpatch_apk::{Effort, Packed};
 
-use crate::Result;
-use crate::finding::Finding;
+use crate::finding::{Code, Finding};
 use crate::meta::{self, PACKAGE_META};
 use crate::pipeline::Comparison;
 use crate::report::Part;
+use crate::{Result, limits};
 
 /// One entry of the patch.
 pub(crate) struct Payload {
@@ -39,25 +41,39 @@ pub(crate) struct Plan {
 }
 
 pub(crate) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
+    limits::require_room(comparison)?;
     let (code, (libraries, resources)) = rayon::join(
         || code::plan(comparison),
         || rayon::join(|| libraries::plan(comparison), || resources::plan(comparison)),
     );
     let mut plan = code?;
-    plan.payloads.extend(libraries?.into_iter().chain(resources?));
-    plan.payloads.insert(0, package_meta(comparison));
+    let (libraries, resources, request) = (libraries?, resources?, comparison.settings.request);
+    let custom = request.custom_diff.as_ref().filter(|_| libraries.has_diffs || resources.has_diffs);
+    plan.findings.extend(custom.map(|custom| custom_diff::finding(custom, comparison)).transpose()?);
+    plan.findings.extend(unusable_id(comparison));
+    plan.payloads.extend(libraries.payloads.into_iter().chain(resources.payloads).chain(ark::plan(request)?));
+    plan.payloads.insert(0, package_meta(comparison, custom.is_some()));
     Ok(plan)
 }
 
-fn package_meta(comparison: &Comparison<'_>) -> Payload {
-    let mut fields = comparison.settings.request.package_fields.clone();
+/// The device reads the id from one line, trims it and undoes no escapes.
+fn unusable_id(comparison: &Comparison<'_>) -> Option<Finding> {
+    let id = comparison.old.tinker_id()?;
+    let is_usable = !id.contains(['\n', '\r']) && id == id.trim_matches(|character| character <= ' ');
+    let detail = || format!("its TINKER_ID {id:?} holds a line break, or a space at an end");
+    (!is_usable).then(|| Finding::new(Code::BaseIdUnusable, comparison.old.label(), detail()))
+}
+
+fn package_meta(comparison: &Comparison<'_>, has_custom_diffs: bool) -> Payload {
+    let request = comparison.settings.request;
+    let mut fields = request.package_fields.clone();
     for (name, apk) in [("TINKER_ID", comparison.old), ("NEW_TINKER_ID", comparison.new)] {
         if let Some(id) = apk.tinker_id() {
-            fields.entry(name.into()).or_insert(id);
+            fields.entry(name.into()).or_insert(id.replace('\n', "\\n").replace('\r', "\\r"));
         }
     }
-    for name in ["is_protected_app", "use_custom_file_patch"] {
-        fields.insert(name.into(), "0".into());
+    for (name, is_on) in [("is_protected_app", request.is_protected_app), ("use_custom_file_patch", has_custom_diffs)] {
+        fields.insert(name.into(), u8::from(is_on).to_string());
     }
     Payload::meta(PACKAGE_META, fields.iter().map(|(name, value)| format!("{name}={value}\n")))
 }

@@ -3,7 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::{Payload, files};
+use super::Payload;
+use super::files::{self, Files};
 use crate::compare::entries::EntryChange;
 use crate::meta::{RES_META, SELF_TEST_ASSET, md5};
 use crate::open::TABLE;
@@ -21,11 +22,11 @@ struct Lists {
     store: Vec<String>,
 }
 
-pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
+pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     let Comparison { old, new, .. } = comparison;
     let changes: Vec<_> = comparison.entries.iter().filter(|change| change.role == Role::Resource).collect();
     if changes.is_empty() {
-        return Ok(Vec::new());
+        return Ok(Files::default());
     }
     let table_owner = if changes.iter().any(|change| change.name == TABLE) { new } else { old };
     let (Some(base_table), Some(table)) = (old.entry(TABLE), table_owner.table_bytes()?) else {
@@ -60,6 +61,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
     let mut patterns: Vec<String> = comparison.settings.resources.texts().iter().map(|it| for_device(it)).collect();
     patterns.extend((!comparison.settings.resources.matches(TABLE)).then(|| TABLE.into()));
     let Lists { add, modify, large_modify, delete, store } = lists;
+    let has_diffs = !large_modify.is_empty();
     let blocks = [
         ("pattern", patterns),
         ("add", add),
@@ -72,17 +74,20 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Vec<Payload>> {
     let blocks = blocks.map(|(title, lines)| format!("{title}:{}\n{}\n", lines.len(), lines.join("\n")));
     let first_line = format!("resources_out.zip,{},{table_md5}\n", base_table.crc);
     payloads.push(Payload::meta(RES_META, std::iter::once(first_line).chain(blocks)));
-    Ok(payloads)
+    Ok(Files { payloads, has_diffs })
 }
 
 /// The payload, and for a diff the MD5 of its result. `None` for a removed entry.
 fn encode(comparison: &Comparison<'_>, change: &EntryChange<'_>) -> Result<Option<(Payload, Option<String>)>> {
     let Some(entry) = change.new else { return Ok(None) };
     let new = comparison.new.read(entry)?;
+    let request = comparison.settings.request;
+    let custom = request.custom_diff.as_ref();
+    let is_large = entry.size > request.res.large_mod_size.unsigned_abs().saturating_mul(1024);
     // The line that lists a diff is split at commas.
-    let old =
-        change.old.filter(|_| !change.name.contains(',')).map(|before| comparison.old.read(before)).transpose()?;
-    let file = files::cheapest(Part::of_resource(change.name), entry, old.as_deref(), &new)?;
+    let may_diff = !change.name.contains(',') && (custom.is_none() || is_large);
+    let old = change.old.filter(|_| may_diff).map(|before| comparison.old.read(before)).transpose()?;
+    let file = files::cheapest(Part::of_resource(change.name), entry, old.as_deref(), &new, custom)?;
     Ok(Some((file.payload, file.diff_md5.map(|_| md5(&new)))))
 }
 

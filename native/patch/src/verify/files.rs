@@ -1,5 +1,7 @@
 //! Libraries and resources must come out as the new APK has them, byte for byte.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::device::{Device, Resource};
@@ -14,8 +16,9 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     let differs = |name: &str| format!("{name} would differ from the new APK's");
     let libraries = device.libraries(|path, library| {
         let expected = new.entry(path).map(|entry| new.read(entry)).transpose()?;
-        require(expected.as_deref() == Some(library), || differs(path))
+        require(expected.as_deref() == library, || differs(path)).map(|()| path.to_owned())
     })?;
+    let libraries = BTreeSet::from_iter(libraries);
     let resources = device.resources()?;
 
     new.archive.entries().par_iter().try_for_each(|entry| {
@@ -35,7 +38,7 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
             Some(Resource::FromPatch { content, stored }) => {
                 (*stored || !entry.stored) && *content == new.read(entry)?
             }
-            None => false,
+            Some(Resource::Unknown) | None => false,
         };
         require(same, || differs(name))
     })?;

@@ -12,6 +12,8 @@ use hotpatch_delta::Runtime;
 
 use self::device::Device;
 use crate::Error;
+use crate::compare::code::{DexBytes, main_dex_entries};
+use crate::open::Apk;
 use crate::pipeline::Comparison;
 
 /// Why the device would reject a patch, or end up with something other than the new APK.
@@ -30,11 +32,16 @@ fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(Fault(otherwise())) }
 }
 
+/// The dex files that Android loads from an APK.
+pub(crate) fn main_dex_bytes(apk: &Apk) -> crate::Result<DexBytes<'_>> {
+    DexBytes::of(main_dex_entries(apk).into_iter().map(|entry| (apk, entry)).collect())
+}
+
 /// Verifies the last form of the patch, and that the others hold the same.
 pub(crate) fn verify(comparison: &Comparison<'_>, forms: &[Archive]) -> crate::Result<()> {
     let Some((patch, others)) = forms.split_last() else { return Ok(()) };
     let runtime = comparison.code.as_ref().map_or(Runtime::Any, |code| code.runtime);
-    let device = Device { base: comparison.old, patch, runtime };
+    let device = Device { base: comparison.old, patch, runtime, new: Some(comparison.new) };
     let (code, files) = rayon::join(|| code::verify(&device, comparison), || files::verify(&device, comparison));
     let envelope = || {
         if let Some(key) = &comparison.settings.key {
@@ -42,6 +49,7 @@ pub(crate) fn verify(comparison: &Comparison<'_>, forms: &[Archive]) -> crate::R
         }
         let id = comparison.settings.request.package_fields.get("TINKER_ID").map(|id| id.trim().to_owned());
         device.check_id(id.or_else(|| comparison.old.tinker_id()).as_deref())?;
+        device.ark()?;
         others.iter().try_for_each(|other| holds_the_same(other, patch))
     };
     code.and(files).and_then(|()| envelope()).map_err(|fault| Error::Unverified(fault.0))
