@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{diff, ids, tinker_form};
+use commands::{diff, doctor, ids, tinker_form};
 use failure::Failure;
 
 /// Builds patches for Android apps that use Tinker's device library.
@@ -27,6 +27,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Diff(diff::Arguments),
+    Doctor(doctor::Arguments),
     Ids(ids::Arguments),
 }
 
@@ -54,6 +55,7 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
     let cli = Cli::parse_from(command_line);
     match cli.command {
         Command::Diff(arguments) => diff::run(arguments, cli.runtime),
+        Command::Doctor(arguments) => doctor::run(arguments, cli.runtime.as_deref()),
         Command::Ids(arguments) => ids::run(&arguments),
     }
 }

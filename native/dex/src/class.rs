@@ -1,5 +1,17 @@
-use crate::bytes::Cursor;
+use crate::bytes::{Cursor, push_uleb};
 use crate::{Catalog, ClassDef, Dex, Print, Result, Section};
+
+/// Access flags of classes and members.
+pub mod access {
+    pub const PUBLIC: u32 = 0x1;
+    pub const PRIVATE: u32 = 0x2;
+    pub const PROTECTED: u32 = 0x4;
+    pub const STATIC: u32 = 0x8;
+    pub const FINAL: u32 = 0x10;
+    pub const NATIVE: u32 = 0x100;
+    pub const INTERFACE: u32 = 0x200;
+    pub const SYNTHETIC: u32 = 0x1000;
+}
 
 /// A class in the file that defines it.
 #[derive(Clone, Copy)]
@@ -28,6 +40,47 @@ pub struct Members {
 }
 
 impl Members {
+    pub(crate) fn read(mut cursor: Cursor<'_>) -> Result<Self> {
+        let counts = [cursor.uleb()?, cursor.uleb()?, cursor.uleb()?, cursor.uleb()?];
+        let mut list = |count: u32, has_code: bool| -> Result<Vec<Member>> {
+            let mut members = Vec::with_capacity(cursor.bounded(count, 2)?);
+            let mut id = 0u32;
+            for _ in 0..count {
+                id = id.wrapping_add(cursor.uleb()?);
+                let access_flags = cursor.uleb()?;
+                members.push(Member { id, access_flags, code: if has_code { cursor.uleb()? } else { 0 } });
+            }
+            Ok(members)
+        };
+        Ok(Self {
+            static_fields: list(counts[0], false)?,
+            instance_fields: list(counts[1], false)?,
+            direct_methods: list(counts[2], true)?,
+            virtual_methods: list(counts[3], true)?,
+        })
+    }
+
+    /// A class data item. Ids that descend wrap round, and are read back as they were.
+    pub(crate) fn encode(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.lists().iter().for_each(|(_, members)| push_uleb(&mut out, members.len() as u32));
+        for (section, members) in self.lists() {
+            let mut previous = 0;
+            for member in members {
+                push_uleb(&mut out, member.id.wrapping_sub(std::mem::replace(&mut previous, member.id)));
+                push_uleb(&mut out, member.access_flags);
+                if section == Section::Methods {
+                    push_uleb(&mut out, member.code);
+                }
+            }
+        }
+        out
+    }
+
+    pub fn of(&self, section: Section) -> impl Iterator<Item = &Member> {
+        self.lists().into_iter().filter(move |(kind, _)| *kind == section).flat_map(|(_, members)| members)
+    }
+
     pub fn lists(&self) -> [(Section, &[Member]); 4] {
         [
             (Section::Fields, &self.static_fields),
@@ -66,23 +119,6 @@ impl<'a> Class<'a> {
         if offset == 0 {
             return Ok(Members::default());
         }
-        let mut cursor = Cursor::new(self.dex().data(), offset);
-        let counts = [cursor.uleb()?, cursor.uleb()?, cursor.uleb()?, cursor.uleb()?];
-        let mut list = |count: u32, has_code: bool| -> Result<Vec<Member>> {
-            let mut members = Vec::with_capacity(cursor.bounded(count, 2)?);
-            let mut id = 0u32;
-            for _ in 0..count {
-                id = id.wrapping_add(cursor.uleb()?);
-                let access_flags = cursor.uleb()?;
-                members.push(Member { id, access_flags, code: if has_code { cursor.uleb()? } else { 0 } });
-            }
-            Ok(members)
-        };
-        Ok(Members {
-            static_fields: list(counts[0], false)?,
-            instance_fields: list(counts[1], false)?,
-            direct_methods: list(counts[2], true)?,
-            virtual_methods: list(counts[3], true)?,
-        })
+        Members::read(Cursor::new(self.dex().data(), offset))
     }
 }

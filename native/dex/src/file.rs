@@ -93,10 +93,14 @@ impl<'a> Dex<'a> {
     }
 
     /// The strings that start with an ASCII prefix.
-    pub fn strings_starting(&self, prefix: &'a str) -> impl Iterator<Item = &'a [u8]> {
+    pub fn strings_starting(&self, prefix: &str) -> impl Iterator<Item = &'a [u8]> {
+        self.indices_starting(prefix).map(|index| self.string(index))
+    }
+
+    pub(crate) fn indices_starting(&self, prefix: &str) -> impl Iterator<Item = u32> {
         let count = self.count(Section::Strings);
         let first = partition_point(count, |index| crate::names::order(self.string(index), prefix.as_bytes()).is_lt());
-        (first..count).map(|index| self.string(index)).take_while(move |text| text.starts_with(prefix.as_bytes()))
+        (first..count).take_while(move |&index| self.string(index).starts_with(prefix.as_bytes()))
     }
 
     /// The index of a type's descriptor among the strings.

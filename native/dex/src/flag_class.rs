@@ -1,10 +1,9 @@
+use crate::access::{PUBLIC, STATIC};
 use crate::bytes::{pad, push_uleb, set_u32};
 use crate::file::NO_INDEX;
 use crate::header::{HEADER_SIZE, Layout, seal};
 use crate::{Extent, PerSection, Section, Version};
 
-const PUBLIC: u8 = 0x1;
-const STATIC: u8 = 0x8;
 const ENCODED_TRUE: u8 = 0x3f;
 
 /// The smallest dex 035 file that defines `public class C { public static boolean field = true; }`.
@@ -29,7 +28,7 @@ pub fn flag_class(descriptor: &str, field: &str) -> Vec<u8> {
     begin(Section::Fields, 1, &out);
     out.extend(ints(&[class | 2 << 16, 3]));
     let class_def = begin(Section::Classes, 1, &out) as usize;
-    out.extend(ints(&[class, PUBLIC.into(), 1 - class, 0, NO_INDEX, 0, 0, 0]));
+    out.extend(ints(&[class, PUBLIC, 1 - class, 0, NO_INDEX, 0, 0, 0]));
     let data = begin(Section::Strings, 4, &out);
     for (index, text) in strings.into_iter().enumerate() {
         let offset = out.len() as u32;
@@ -38,7 +37,7 @@ pub fn flag_class(descriptor: &str, field: &str) -> Vec<u8> {
         out.extend(text.bytes().chain([0]));
     }
     let class_data = begin(Section::ClassData, 1, &out);
-    out.extend([1, 0, 0, 0, 0, PUBLIC | STATIC]);
+    out.extend([1, 0, 0, 0, 0, (PUBLIC | STATIC) as u8]);
     let static_values = begin(Section::Arrays, 1, &out);
     out.extend([1, ENCODED_TRUE]);
     set_u32(&mut out, class_def + 24, class_data);

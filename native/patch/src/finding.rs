@@ -117,7 +117,7 @@ codes! {
     LoaderNotInMainDex "loader-not-in-main-dex" Error
         "Before Android 5 only classes.dex is there when the loader runs."
         "Keep the class in the main dex. If the app installs multidex before it needs the class, set allowLoaderInAnyDex.";
-    TinkerMissing "tinker-missing" Warning
+    TinkerMissing "tinker-missing" Fatal
         "An app without Tinker's loader cannot load a patch."
         "Give the APK as it was built, before any packer, with Tinker's library and a TinkerApplication.";
     BaseHasNoCode "base-has-no-code" Error

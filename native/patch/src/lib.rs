@@ -6,13 +6,16 @@
 mod check;
 mod compare;
 pub mod config;
+pub mod doctor;
 mod error;
 pub mod finding;
 pub mod ids;
+pub mod isolate;
 mod limits;
 pub mod mapping;
 mod meta;
 mod open;
+mod original_names;
 mod output;
 mod package;
 mod pattern;

@@ -3,13 +3,11 @@
 use hotpatch_delta::Runtime;
 use hotpatch_res::Table;
 
-use crate::compare::classes::{ClassChange, build_annotations, changed_classes};
-use crate::compare::code::{DexBytes, DexFiles, Unit};
+use crate::compare::app_code::CodeComparison;
+use crate::compare::code::DexBytes;
 use crate::compare::entries::{EntryChange, changed_entries};
-use crate::compare::loader::Loader;
-use crate::compare::runtime;
 use crate::finding::{Code, Finding};
-use crate::open::{Apk, TABLE};
+use crate::open::{Apk, DexFile, TABLE};
 use crate::report::{Counts, Input, Output, PatchEntry};
 use crate::settings::{Role, Settings};
 use crate::{Error, Report, Request, Result, check, output, package, plan, verify};
@@ -26,56 +24,45 @@ pub(crate) struct Comparison<'a> {
     pub tables: Option<[Table<'a>; 2]>,
 }
 
-pub(crate) struct CodeComparison<'a> {
-    /// The app's main dex files come first.
-    pub units: Vec<(Unit<'a>, Vec<ClassChange<'a>>)>,
-    pub loader: Loader<'a>,
-    pub runtime: Runtime,
-}
-
-impl<'a> CodeComparison<'a> {
-    fn new(files: &'a DexFiles<'a>, old: &Apk, new: &Apk, settings: &Settings<'_>) -> Result<Self> {
-        let units = files.units(old, new);
-        let base = &units[0].old;
-        let loader = Loader::new(base, &old.manifest, &settings.request.dex.loader);
-        let runtime =
-            settings.release.map_or_else(|| runtime::detect(base.files.iter().map(|it| &it.dex)), Runtime::Release);
-        let compare =
-            |unit: Unit<'a>| changed_classes(&unit, build_annotations(&old.manifest)).map(|changes| (unit, changes));
-        Ok(Self { units: units.into_iter().map(compare).collect::<Result<_>>()?, loader, runtime })
-    }
-
-    /// The changes that a patch carries. The base's loader classes stay as they are.
-    fn changes(&self) -> impl Iterator<Item = &ClassChange<'a>> {
-        let all = self.units.iter().flat_map(|(_, changes)| changes);
-        all.filter(|change| change.old.is_none() || !self.loader.contains(change.descriptor))
-    }
-
-    /// Removing a class is not enough: the device would load it from the base instead.
-    pub fn needs_patch(&self) -> bool {
-        self.changes().any(|change| change.new.is_some())
-    }
+/// Compares two APKs. The comparison borrows what is read on the way, so it is lent to `then`.
+pub(crate) fn compare<T>(
+    settings: &Settings<'_>,
+    old: &Apk,
+    new: &Apk,
+    then: impl FnOnce(&Comparison<'_>) -> Result<T>,
+) -> Result<T> {
+    let entries = changed_entries(old, new, settings)?;
+    let dex_bytes = DexBytes::read(old, new, &entries, settings)?;
+    let dex_files = dex_bytes.as_ref().map(DexBytes::parse).transpose()?;
+    let (code, tables) = rayon::join(
+        || dex_files.as_ref().map(|files| CodeComparison::new(files, old, new, settings)).transpose(),
+        || tables(old, new, &entries),
+    );
+    let code = code?;
+    let main = code.as_ref().map(|code| (&code.copies, &code.units[0].0.new));
+    let draft_bytes = main.map(|(copies, classes)| copies.drafts(classes)).unwrap_or_default();
+    let paths = main.iter().flat_map(|(_, classes)| &classes.files).map(|file| file.path);
+    let drafts = paths
+        .zip(&draft_bytes)
+        .map(|(path, bytes)| bytes.as_ref().map(|it| DexFile::parse(new.label(), path, it)).transpose());
+    let drafts = drafts.collect::<Result<Vec<_>>>()?;
+    let code = code.map(|code| code.with_drafts(&drafts, old)).transpose()?;
+    then(&Comparison { settings, old, new, entries: &entries, code, tables: tables? })
 }
 
 /// Makes, verifies and writes a patch. On any error, no file has been touched.
 pub fn make_patch(request: &Request) -> Result<Report> {
     let settings = Settings::new(request)?;
     let (old, new) = rayon::join(|| Apk::open(&request.old_apk), || Apk::open(&request.new_apk));
-    let (old, new) = (old?, new?);
+    compare(&settings, &old?, &new?, patch)
+}
 
-    let entries = changed_entries(&old, &new, &settings)?;
-    let dex_bytes = DexBytes::read(&old, &new, &entries, &settings)?;
-    let dex_files = dex_bytes.as_ref().map(DexBytes::parse).transpose()?;
-    let (code, tables) = rayon::join(
-        || dex_files.as_ref().map(|files| CodeComparison::new(files, &old, &new, &settings)).transpose(),
-        || tables(&old, &new, &entries),
-    );
-    let comparison =
-        Comparison { settings: &settings, old: &old, new: &new, entries: &entries, code: code?, tables: tables? };
-
-    let mut report = report(&comparison);
-    report.findings = check::check(&comparison)?;
-    let mut plan = plan::plan(&comparison)?;
+fn patch(comparison: &Comparison<'_>) -> Result<Report> {
+    let Comparison { settings, old, new, .. } = comparison;
+    let request = settings.request;
+    let mut report = report(comparison);
+    report.findings = check::check(comparison)?;
+    let mut plan = plan::plan(comparison)?;
     report.findings.append(&mut plan.findings);
     if plan.payloads.len() == 1 {
         report.findings.push(Finding::new(
@@ -96,7 +83,7 @@ pub fn make_patch(request: &Request) -> Result<Report> {
     }
 
     let forms = package::package(&mut plan.payloads, settings.key.as_ref(), old.manifest.min_sdk)?;
-    verify::verify(&comparison, &forms)?;
+    verify::verify(comparison, &forms)?;
     let files: Vec<_> = forms.iter().map(|form| (path(form.label()), form.bytes())).collect();
     output::write_all(&files, &[&request.old_apk, &request.new_apk])?;
 

@@ -1,6 +1,7 @@
 //! One file for each form of the command, and the steps that they share.
 
 pub mod diff;
+pub mod doctor;
 pub mod ids;
 pub mod tinker_form;
 

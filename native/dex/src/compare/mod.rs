@@ -9,6 +9,7 @@ mod code;
 use rustc_hash::FxHashMap;
 
 use self::annotations::Directory;
+pub use self::code::behaviour;
 use crate::{Class, Member, Print, Result, Section};
 
 /// Whether annotations of build visibility count. Android shows them to apps that target API 23 or lower.

@@ -7,6 +7,7 @@ use crate::bytes::Cursor;
 use crate::{Catalog, Class, PerSection, Print, Result, Section, Version, walk};
 
 const NONE: u32 = u32::MAX;
+const COMPILER_MARKERS: [&str; 3] = ["~~D8{", "~~L8{", "~~R8{"];
 
 /// An item that may go into the result. In each section the base's items come first, under their own ordinals.
 #[derive(Clone, Copy)]
@@ -60,6 +61,10 @@ impl<'a> Selection<'a> {
         };
         if let Some(base) = base {
             selection.source(base);
+            // No code names a compiler's marker, but stores and crash services look for it.
+            for marker in COMPILER_MARKERS.into_iter().flat_map(|prefix| base.dex().indices_starting(prefix)) {
+                selection.add(0, Section::Strings, marker)?;
+            }
         }
         // Members that stay as they are take their code first, before a changed method with equal code can.
         for class in classes {

@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::number::Numbering;
 use super::select::{Node, Selection};
 use super::{ComposeError, Image, Placed};
-use crate::bytes::{Cursor, pad, set_u32};
+use crate::bytes::{Cursor, pad, set_u32, u32_at};
 use crate::code::CodeItem;
 use crate::header::{HEADER_SIZE, Layout};
 use crate::rewrite::rewrite;
 use crate::widen::Widened;
-use crate::{Error, Extent, PerSection, Result, Section};
+use crate::{Error, Extent, Member, Members, PerSection, Result, Section};
 
 /// A departure from an item as its source has it.
 #[derive(Default)]
@@ -34,6 +34,7 @@ pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
         writer.widen_strings()?;
     }
     writer.order_call_site_arrays()?;
+    writer.order_members()?;
     writer.image()
 }
 
@@ -96,6 +97,31 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// Renaming a class can reorder the members that differ only in a type.
+    fn order_members(&mut self) -> Result<()> {
+        for &id in &self.numbering.order[Section::ClassData] {
+            let node = self.selection.nodes[Section::ClassData][id as usize];
+            if self.selection.is_base(node.source) {
+                continue;
+            }
+            let cursor = self.selection.item(Section::ClassData, node);
+            let mut members = Members::read(cursor)?;
+            let place =
+                |section: Section, member: &Member| self.numbering.value(&self.selection, node, section, member.id);
+            let in_order = members.lists().map(|(section, list)| list.is_sorted_by_key(|it| place(section, it)));
+            if !in_order[0] {
+                return Err(cursor.error("static fields would part from their initial values"));
+            }
+            if in_order.contains(&false) {
+                members.instance_fields.sort_by_key(|it| place(Section::Fields, it));
+                members.direct_methods.sort_by_key(|it| place(Section::Methods, it));
+                members.virtual_methods.sort_by_key(|it| place(Section::Methods, it));
+                self.edits[Section::ClassData].insert(id, Edit { bytes: Some(members.encode()), redirect: None });
+            }
+        }
+        Ok(())
+    }
+
     fn image(mut self) -> Result<Image, ComposeError> {
         let mut sections = PerSection::from_fn(|it| Extent { offset: 0, count: self.numbering.order[it].len() as u32 });
         let mut tables_end = HEADER_SIZE + 4 * sections[Section::Strings].count as usize;
@@ -148,6 +174,9 @@ impl Writer<'_> {
                 Some((redirected, node)) if redirected == target => Some(self.numbering.values[target][node as usize]),
                 _ => self.numbering.value(&self.selection, node, target, reference),
             })?;
+            if section == Section::Directories {
+                order_directory(&mut out[start as usize..]);
+            }
             // A copy appended from the base is not the base's own item.
             let is_original = self.selection.is_base(node.source) && id == node.ordinal && edited.is_none();
             placed.push(Placed { start, end: origin + out.len() as u32, in_base: is_original.then_some(id) });
@@ -156,5 +185,16 @@ impl Writer<'_> {
             }
         }
         Ok(placed)
+    }
+}
+
+/// Puts each of an annotations directory's three lists in the order of its members.
+fn order_directory(directory: &mut [u8]) {
+    let (header, entries) = directory.split_at_mut(16);
+    let mut rest = entries.as_chunks_mut::<8>().0;
+    for count in [4, 8, 12].map(|at| u32_at(header, at) as usize) {
+        let list;
+        (list, rest) = rest.split_at_mut(count);
+        list.sort_by_key(|entry| u32_at(entry, 0));
     }
 }

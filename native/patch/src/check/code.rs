@@ -1,34 +1,49 @@
-//! Changes to code that a patch cannot carry.
+//! Dex files and classes that a patch cannot carry as they are.
+
+use std::ptr;
 
 use hotpatch_delta::Runtime;
-use hotpatch_dex::compare::Aspect;
-use hotpatch_dex::names::java_type;
 
+use crate::Result;
+use crate::compare::app_code::CodeComparison;
+use crate::compare::code::{Located, Unit};
 use crate::finding::{Code, Finding};
 use crate::meta::{SELF_TEST_DEX, split_path};
 use crate::open::class_n_number;
-use crate::pattern::ClassPatterns;
+use crate::original_names::OriginalNames;
 use crate::pipeline::Comparison;
 
-pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) {
-    let Some(code) = &comparison.code else { return };
-    if code.runtime == Runtime::Any {
-        findings.push(Finding::new(Code::RuntimeUnknown, comparison.old.label(), "it names no release of Tinker"));
+pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+    let Some(code) = &comparison.code else { return Ok(()) };
+    let request = comparison.settings.request;
+    let names = [&request.old_mapping, &request.new_mapping].map(|path| OriginalNames::new(path.as_deref()));
+    super::loader::check(comparison, code, names.each_ref(), findings)?;
+    check_file_names(code, findings);
+    if !code.needs_patch() {
+        return Ok(());
     }
-    let tolerated =
-        ClassPatterns::new(comparison.settings.request.dex.ignore_warning_loader.iter().map(String::as_str));
-    for change in code.units[0].1.iter().filter(|change| code.loader.contains(change.descriptor)) {
-        let behaves_otherwise = change.differences.iter().any(|it| it.aspect < Aspect::DebugInfo);
-        let mut finding = match change.old {
-            None => Finding::new(Code::LoaderAdded, java_type(change.descriptor), "it is new"),
-            Some(_) if behaves_otherwise => {
-                Finding::new(Code::LoaderChanged, java_type(change.descriptor), "it differs")
-            }
-            Some(_) => continue,
-        };
-        finding.waived_by = tolerated.matches(change.descriptor).then(|| "ignoreWarningLoader".into());
-        findings.push(finding);
+    let (base, main) = (comparison.old.label(), &code.units[0].0);
+    if main.old.files.is_empty() {
+        findings.push(Finding::new(Code::BaseHasNoCode, base, "it has no classes.dex"));
+    } else if request.is_protected_app {
+        findings.push(Finding::new(Code::ProtectedCodeInlined, base, "isProtectedApp replaces single classes"));
+    } else if code.runtime == Runtime::Any {
+        findings.push(Finding::new(Code::RuntimeUnknown, base, "it names no release of Tinker"));
     }
+    check_duplicates(main, &names[1], findings)?;
+    let has_moved =
+        |class: &&Located<'_>| main.old.get(class.descriptor()).is_some_and(|old| old.file.path != class.file.path);
+    for &file in &main.new.files {
+        let count = main.new.all().iter().filter(|class| ptr::eq(class.file, file)).filter(has_moved).count();
+        findings.extend(
+            (count > 0)
+                .then(|| Finding::new(Code::ClassesMoved, file.path, format!("the new build moved {count} here"))),
+        );
+    }
+    Ok(())
+}
+
+fn check_file_names(code: &CodeComparison<'_>, findings: &mut Vec<Finding>) {
     let others: Vec<&str> = code.units[1..].iter().map(|(unit, _)| unit.new.files[0].path).collect();
     for &path in &others {
         let name = split_path(path).1;
@@ -37,4 +52,16 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) {
             findings.push(Finding::new(Code::DexNameClash, path, format!("the name {name} is taken")));
         }
     }
+}
+
+fn check_duplicates(main: &Unit<'_>, names: &OriginalNames<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+    for &file in &main.new.files {
+        for name in file.dex.class_names() {
+            if let Some(first) = main.new.get(name).filter(|first| !ptr::eq(first.file, file)) {
+                let detail = format!("in {} and {}", first.file.path, file.path);
+                findings.push(Finding::new(Code::ClassDefinedTwice, names.class(name)?, detail));
+            }
+        }
+    }
+    Ok(())
 }

@@ -3,6 +3,8 @@
 mod code;
 mod entries;
 mod identity;
+mod loader;
+pub(crate) mod loader_boundary;
 mod manifest;
 mod resources;
 
@@ -15,7 +17,7 @@ pub(crate) fn check(comparison: &Comparison<'_>) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
     identity::check(comparison, &mut findings)?;
     manifest::check(comparison, &mut findings);
-    code::check(comparison, &mut findings);
+    code::check(comparison, &mut findings)?;
     resources::check(comparison, &mut findings);
     entries::check(comparison, &mut findings);
     Ok(findings)

@@ -1,6 +1,6 @@
 //! Which classes differ, wherever each build put them.
 
-use hotpatch_dex::compare::{BuildAnnotations, Difference, differences};
+use hotpatch_dex::compare::{Aspect, BuildAnnotations, Difference, differences};
 use hotpatch_res::Manifest;
 use rayon::prelude::*;
 
@@ -14,6 +14,15 @@ pub(crate) struct ClassChange<'a> {
     pub new: Option<Located<'a>>,
     /// Empty unless both versions exist.
     pub differences: Vec<Difference>,
+}
+
+impl ClassChange<'_> {
+    /// Whether both versions exist and would link or run differently.
+    pub fn changes_behaviour(&self) -> bool {
+        self.differences
+            .iter()
+            .any(|it| !matches!(it.aspect, Aspect::Annotations | Aspect::DebugInfo | Aspect::SourceFile))
+    }
 }
 
 /// The installed manifest decides whether reflection shows annotations of build visibility.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use hotpatch_apk::Entry;
-use hotpatch_dex::{Class, Section};
+use hotpatch_dex::{Class, Member, Members, Section, Use, access};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -111,6 +111,33 @@ impl<'a> Located<'a> {
         self.file.class(self.index)
     }
 
+    pub fn access_flags(&self) -> u32 {
+        self.file.dex.class_def(self.index).access_flags
+    }
+
+    /// Whether a compiler made it up.
+    pub fn is_synthetic(&self) -> bool {
+        self.access_flags() & access::SYNTHETIC != 0
+    }
+
+    pub fn members(&self) -> Result<Members> {
+        self.class()?.members().map_err(|error| self.file.damaged(error))
+    }
+
+    pub fn member_name(&self, section: Section, id: u32) -> &'a [u8] {
+        self.file.dex.string(self.file.dex.member_id(section, id).name)
+    }
+
+    pub fn uses(&self) -> Result<Vec<Use>> {
+        self.class()?.uses().map_err(|error| self.file.damaged(error))
+    }
+
+    pub fn code_uses(&self, method: &Member) -> Result<Vec<Use>> {
+        let mut uses = Vec::new();
+        self.class()?.push_code_uses(method, &mut uses).map_err(|error| self.file.damaged(error))?;
+        Ok(uses)
+    }
+
     pub fn is(&self, other: &Located<'_>) -> bool {
         std::ptr::addr_eq(self.file, other.file) && self.index == other.index
     }
@@ -145,6 +172,39 @@ impl<'a> Classes<'a> {
 
     pub fn all(&self) -> &[Located<'a>] {
         &self.in_order
+    }
+
+    /// A class and those of its supertypes that are defined here, superclasses before interfaces.
+    pub fn with_supertypes(&self, descriptor: &[u8]) -> Vec<Located<'a>> {
+        let mut found: Vec<Located<'a>> = Vec::new();
+        let mut waiting = Vec::from_iter(self.get(descriptor));
+        while let Some(class) = waiting.pop() {
+            if !found.iter().any(|seen| seen.is(&class)) {
+                let (dex, def) = (&class.file.dex, class.file.dex.class_def(class.index));
+                waiting
+                    .extend(dex.interfaces(&def).chain(def.superclass).filter_map(|it| self.get(dex.descriptor(it))));
+                found.push(class);
+            }
+        }
+        found
+    }
+
+    /// The definition here of a field or method that `file` names.
+    pub fn resolve(&self, file: &DexFile<'_>, used: Use) -> Result<Option<(Located<'a>, Member)>> {
+        let kinds = if used.section == Section::Fields { Section::Types } else { Section::Protos };
+        let key = |file: &DexFile<'_>, index: u32| -> Result<_> {
+            let (catalog, id) = (file.catalog()?, file.dex.member_id(used.section, index));
+            Ok((catalog.print(Section::Strings, id.name), catalog.print(kinds, id.kind)))
+        };
+        let wanted = key(file, used.index)?;
+        for class in self.with_supertypes(file.dex.descriptor(file.dex.member_id(used.section, used.index).owner)) {
+            for member in class.members()?.of(used.section) {
+                if key(class.file, member.id)? == wanted {
+                    return Ok(Some((class, *member)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     pub fn has_file(&self, file: &DexFile<'_>) -> bool {

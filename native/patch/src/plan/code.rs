@@ -8,8 +8,8 @@ use hotpatch_dex::compose::{ComposeError, Image, Leftovers, compose};
 use hotpatch_dex::{Catalog, Class, Section, flag_class};
 use rayon::prelude::*;
 
-use super::placement::{Home, Status, place};
-use super::{Payload, Plan};
+use super::placement::{Home, Placement, Status, place};
+use super::{Payload, Plan, protected};
 use crate::compare::code::Located;
 use crate::compare::loader::SELF_TEST_CLASS;
 use crate::finding::{Code, Finding};
@@ -31,12 +31,17 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
     let Some(code) = comparison.code.as_ref().filter(|code| code.needs_patch()) else { return Ok(Plan::default()) };
     let planner = Planner { comparison, runtime: code.runtime };
     let mut planned = Vec::new();
-    for (number, (unit, changes)) in code.units.iter().enumerate() {
-        let placement = place(unit, changes, &code.loader);
+    for (number, target @ (unit, _)) in code.targets().enumerate() {
+        let is_main = number == 0;
+        let (homes, mut homeless) = if is_main && comparison.settings.request.is_protected_app {
+            (Vec::new(), protected::classes_to_send(code, target)?)
+        } else {
+            let Placement { homes, homeless } = place(code, target);
+            (homes, homeless)
+        };
         // Every main file must be listed, or its classes would link against the base's. Others need not be.
-        let homes = placement.homes.par_iter().with_max_len(1).filter(|home| number == 0 || home.differs);
-        let mut homeless = placement.homeless;
-        for (file, evicted) in homes.map(|home| planner.home(home, number == 0)).collect::<Result<Vec<_>>>()? {
+        let listed = homes.par_iter().with_max_len(1).filter(|home| is_main || home.differs);
+        for (file, evicted) in listed.map(|home| planner.home(home, is_main)).collect::<Result<Vec<_>>>()? {
             planned.push(file);
             homeless.extend(evicted);
         }
@@ -45,8 +50,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
             unit.new.files.iter().map(|&file| homeless.iter().copied().filter(|it| ptr::eq(it.file, file)).collect());
         let groups: Vec<Vec<Located<'_>>> = groups.filter(|group: &Vec<_>| !group.is_empty()).collect();
         let added = groups.par_iter().enumerate().map(|(ordinal, group)| {
-            let path =
-                if number == 0 { class_n_name(unit.old.files.len() + ordinal + 1) } else { group[0].file.path.into() };
+            let path = if is_main { class_n_name(homes.len() + ordinal + 1) } else { group[0].file.path.into() };
             whole(&path, &fresh_dex(&path, group)?)
         });
         planned.extend(added.collect::<Result<Vec<_>>>()?);

@@ -6,6 +6,7 @@ mod custom_diff;
 mod files;
 mod libraries;
 mod placement;
+mod protected;
 mod resources;
 
 use hotpatch_apk::{Effort, Packed};

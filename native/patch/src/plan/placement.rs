@@ -4,9 +4,8 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use crate::compare::classes::ClassChange;
-use crate::compare::code::{Located, Unit};
-use crate::compare::loader::{Loader, SELF_TEST_CLASS};
+use crate::compare::app_code::{CodeComparison, ComparedUnit};
+use crate::compare::code::Located;
 use crate::open::DexFile;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +31,8 @@ pub(super) struct Placement<'a> {
     pub homeless: Vec<Located<'a>>,
 }
 
-pub(super) fn place<'a>(unit: &Unit<'a>, changes: &[ClassChange<'a>], loader: &Loader<'_>) -> Placement<'a> {
+pub(super) fn place<'a>(code: &CodeComparison<'a>, (unit, changes): &ComparedUnit<'a>) -> Placement<'a> {
+    let loader = &code.loader;
     let changed: FxHashMap<&[u8], Option<Located<'a>>> = changes.iter().map(|it| (it.descriptor, it.new)).collect();
     let mut homes: Vec<Home<'a>> =
         unit.old.files.iter().map(|&base| Home { base, classes: Vec::new(), differs: false, removed: 0 }).collect();
@@ -49,7 +49,7 @@ pub(super) fn place<'a>(unit: &Unit<'a>, changes: &[ClassChange<'a>], loader: &L
     }
 
     let mut homeless = Vec::new();
-    let added = changes.iter().filter(|it| it.old.is_none() && it.descriptor != SELF_TEST_CLASS.as_bytes());
+    let added = changes.iter().filter(|it| it.old.is_none() && code.is_carried(it));
     let added: Vec<Located<'a>> = added.filter_map(|change| change.new).collect();
     for group in added.chunk_by(|left, right| ptr::eq(left.file, right.file)) {
         // They share most strings and ids with their neighbours in the new file.

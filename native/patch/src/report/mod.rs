@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+pub(crate) use self::text::finding_lines;
 use crate::finding::Finding;
 use crate::open::TABLE;
 

@@ -11,10 +11,7 @@ impl Report {
     /// The verdict, the findings, what changed and the files written.
     pub fn text(&self) -> String {
         let mut lines = vec![self.verdict()];
-        for group in self.findings.chunk_by(|a, b| (a.code, &a.waived_by) == (b.code, &b.waived_by)) {
-            lines.push(String::new());
-            lines.extend(findings(group));
-        }
+        lines.extend(finding_lines(&self.findings));
         if !self.outputs.is_empty() {
             lines.push(String::new());
             let kinds = [("Classes", self.classes), ("Resource files", self.resources), ("Libraries", self.libraries)];
@@ -33,6 +30,12 @@ impl Report {
             count => format!("this fix cannot be a patch, for {count} reasons:"),
         }
     }
+}
+
+/// Each kind of finding after a blank line.
+pub(crate) fn finding_lines(all: &[Finding]) -> impl Iterator<Item = String> {
+    let groups = all.chunk_by(|a, b| (a.code, &a.waived_by) == (b.code, &b.waived_by));
+    groups.flat_map(|group| std::iter::once(String::new()).chain(findings(group)))
 }
 
 /// Findings that share a code.

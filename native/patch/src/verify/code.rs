@@ -6,13 +6,15 @@ use hotpatch_dex::{Catalog, Dex, Inventory, validate};
 use rayon::prelude::*;
 
 use super::device::{Device, RebuiltDex};
-use super::{Fault, Verdict, require};
+use super::{Fault, Verdict, meta_reader, require};
+use crate::compare::app_code::CodeComparison;
 use crate::compare::classes::build_annotations;
 use crate::compare::code::Classes;
+use crate::compare::copies::COPY_SUFFIX;
 use crate::compare::loader::SELF_TEST_CLASS;
-use crate::meta::{SELF_TEST_DEX, split_path};
+use crate::meta::{PACKAGE_META, SELF_TEST_DEX, split_path};
 use crate::open::{DexFile, class_n_name, class_n_number};
-use crate::pipeline::{CodeComparison, Comparison};
+use crate::pipeline::Comparison;
 
 pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdict {
     let records = device.dex_records()?;
@@ -40,18 +42,33 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
         parsed[position].as_ref().or_else(|| installed(path))
     };
 
+    let is_protected = is_protected(device)?;
     for (number, (unit, _)) in code.units.iter().enumerate() {
         let files: Vec<&DexFile<'_>> = match unit.new.files.first() {
             Some(file) if number > 0 => Vec::from_iter(patched(file.path).or_else(|| installed(file.path))),
             _ if records.is_empty() => unit.old.files.clone(),
-            _ => (1..).map_while(|number| patched(&class_n_name(number))).collect(),
+            _ => {
+                let behind = unit.old.files.iter().copied().filter(|_| is_protected);
+                (1..).map_while(|number| patched(&class_n_name(number))).chain(behind).collect()
+            }
         };
-        compare(&Classes::new(files), &unit.new, code, comparison)?;
+        let seen = Classes::new(files);
+        let is_copy = |name: &[u8]| name.ends_with(COPY_SUFFIX) && unit.new.get(name).is_none();
+        let has_copies = seen.all().iter().any(|class| is_copy(class.descriptor()));
+        let expected = code.with_copies.as_ref().filter(|_| has_copies).map_or(unit, |(renamed, _)| renamed);
+        compare(&seen, &expected.new, code, comparison)?;
     }
     if !records.is_empty() {
         check_loading(&records.iter().filter_map(|record| patched(&record.path)).collect::<Vec<_>>(), code)?;
     }
     Ok(())
+}
+
+/// Whether the patch's classes go in front of the base's, in the same class loader.
+fn is_protected(device: &Device<'_>) -> Verdict<bool> {
+    let meta = device.patch.entry(PACKAGE_META).map(|entry| device.patch.read(entry)).transpose()?.unwrap_or_default();
+    let fields = meta_reader::package_fields(&meta_reader::decode(&meta));
+    Ok(fields.get("is_protected_app").is_some_and(|value| !value.is_empty() && value != "0"))
 }
 
 fn validated(bytes: &[u8]) -> hotpatch_dex::Result<Inventory> {

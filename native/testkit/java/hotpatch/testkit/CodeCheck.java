@@ -187,7 +187,8 @@ final class CodeCheck {
 
     private static Map<String, Located> locate(String name, byte[] dex) {
         Map<String, Located> classes = new LinkedHashMap<>();
-        Disassembly.classes(dex).forEach((type, definition) -> classes.put(type, new Located(name, definition)));
+        Disassembly.classes(dex).forEach((type, definition) ->
+                classes.put(type.replace(Disassembly.COPY_SUFFIX, ";"), new Located(name, definition)));
         return classes;
     }
 }

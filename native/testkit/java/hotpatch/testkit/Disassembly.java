@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +17,9 @@ import org.jf.dexlib2.iface.ClassDef;
 /** Classes as baksmali prints them, which is free of indices and offsets. */
 final class Disassembly {
     private Disassembly() {}
+
+    /** Ends the name under which patched code gets its own copy of a class. */
+    static final String COPY_SUFFIX = "$hotpatch;";
 
     static Map<String, ClassDef> classes(byte[] dex) {
         Map<String, ClassDef> classes = new LinkedHashMap<>();
@@ -42,7 +46,7 @@ final class Disassembly {
     static List<String> behaviour(ClassDef definition) {
         List<String> lines = new ArrayList<>();
         boolean inBuildAnnotation = false;
-        for (String line : text(definition).split("\\R")) {
+        for (String line : text(definition).replace(COPY_SUFFIX, ";").split("\\R")) {
             String statement = line.strip();
             if (inBuildAnnotation || statement.startsWith(".annotation build ")) {
                 inBuildAnnotation = !statement.equals(".end annotation");
@@ -55,7 +59,14 @@ final class Disassembly {
                 lines.add(withoutEncoding(line, statement));
             }
         }
-        return lines;
+        return withMethodsSorted(lines);
+    }
+
+    /** A copy's name can change the order of the methods that mention it. */
+    private static List<String> withMethodsSorted(List<String> lines) {
+        String[] parts = String.join("\n", lines).split("\n(?=\\.method )");
+        Arrays.sort(parts, 1, parts.length);
+        return List.of(String.join("\n", parts).split("\n"));
     }
 
     private static boolean isPadding(String statement) {

@@ -1,0 +1,81 @@
+//! All that is known about the code of both APKs.
+
+use hotpatch_delta::Runtime;
+
+use super::classes::{ClassChange, build_annotations, changed_classes};
+use super::code::{Classes, DexFiles, Unit};
+use super::copies::Copies;
+use super::loader::{Loader, SELF_TEST_CLASS, is_loader_helper};
+use super::reach::{Reach, reach};
+use super::runtime;
+use crate::Result;
+use crate::open::{Apk, DexFile};
+use crate::settings::Settings;
+
+/// From this API level Tinker gives the patched code a class loader of its own.
+pub(crate) const OWN_CLASS_LOADER: u32 = 24;
+
+pub(crate) type ComparedUnit<'a> = (Unit<'a>, Vec<ClassChange<'a>>);
+
+pub(crate) struct CodeComparison<'a> {
+    /// The app's main dex files come first.
+    pub units: Vec<ComparedUnit<'a>>,
+    pub loader: Loader<'a>,
+    pub runtime: Runtime,
+    /// What the base's loader reaches.
+    pub reach: Reach<'a>,
+    pub copies: Copies<'a>,
+    /// The main files again, with the copies renamed in the new APK's.
+    pub with_copies: Option<ComparedUnit<'a>>,
+}
+
+impl<'a> CodeComparison<'a> {
+    pub fn new(files: &'a DexFiles<'a>, old: &Apk, new: &Apk, settings: &Settings<'_>) -> Result<Self> {
+        let units = files.units(old, new).into_iter().map(|unit| compared(unit, old)).collect::<Result<Vec<_>>>()?;
+        let (main, changes) = &units[0];
+        let loader = Loader::new(&main.old, old.manifest.application_class.as_deref(), &settings.request.dex.loader);
+        let detected = || runtime::detect(main.old.files.iter().map(|it| &it.dex));
+        let runtime = settings.release.map_or_else(detected, Runtime::Release);
+        let reach = reach(&main.old, &loader)?;
+        let shares_class_loader = old.manifest.min_sdk < OWN_CLASS_LOADER || settings.request.is_protected_app;
+        let copies = if shares_class_loader { Copies::needed(main, changes, &reach)? } else { Copies::default() };
+        Ok(Self { units, loader, runtime, reach, copies, with_copies: None })
+    }
+
+    /// Takes in the parsed [`Copies::drafts`].
+    pub fn with_drafts(mut self, drafts: &'a [Option<DexFile<'a>>], old: &Apk) -> Result<Self> {
+        if !drafts.is_empty() {
+            let main = &self.units[0].0;
+            let files = main.new.files.iter().zip(drafts).map(|(&file, draft)| draft.as_ref().unwrap_or(file));
+            let unit = Unit { old: Classes::new(main.old.files.clone()), new: Classes::new(files.collect()) };
+            self.with_copies = Some(compared(unit, old)?);
+        }
+        Ok(self)
+    }
+
+    /// What the device must end up with.
+    pub fn targets(&self) -> impl Iterator<Item = &ComparedUnit<'a>> {
+        std::iter::once(self.with_copies.as_ref().unwrap_or(&self.units[0])).chain(&self.units[1..])
+    }
+
+    /// The changes that a patch carries. The base's loader classes stay as they are.
+    pub fn changes(&self) -> impl Iterator<Item = &ClassChange<'a>> {
+        self.units.iter().flat_map(|(_, changes)| changes).filter(|change| self.is_carried(change))
+    }
+
+    pub fn is_carried(&self, change: &ClassChange<'_>) -> bool {
+        match change.old {
+            Some(_) => !self.loader.contains(change.descriptor),
+            None => !is_loader_helper(change.descriptor) && change.descriptor != SELF_TEST_CLASS.as_bytes(),
+        }
+    }
+
+    /// Removing a class is not enough: the device would load it from the base instead.
+    pub fn needs_patch(&self) -> bool {
+        self.changes().any(|change| change.new.is_some())
+    }
+}
+
+fn compared<'a>(unit: Unit<'a>, old: &Apk) -> Result<ComparedUnit<'a>> {
+    changed_classes(&unit, build_annotations(&old.manifest)).map(|changes| (unit, changes))
+}

@@ -1,0 +1,167 @@
+//! Makes the loader of a fresh R8 build self-contained.
+//!
+//! R8 moves repeated code, the loader's included, into helper classes that the whole app shares, and regroups them in
+//! every build. No keep rule prevents that. So the loader gets copies of the few methods that it calls.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{fs, ptr};
+
+use hotpatch_dex::compare::{BuildAnnotations, differences};
+use hotpatch_dex::compose::{ComposeError, Leftovers, compose};
+use hotpatch_dex::draft::{keep_only_methods, rename_classes};
+use hotpatch_dex::{Catalog, Dex, Inventory, Section, Use, access, validate};
+use rustc_hash::FxHashMap;
+
+use crate::check::loader_boundary::NATIVE_MULTIDEX;
+use crate::compare::code::{Classes, Located};
+use crate::compare::loader::{HELPER_PACKAGE, Loader, is_loader_helper};
+use crate::compare::reach::{Reach, reach};
+use crate::open::{DexFile, class_n_name};
+use crate::{Error, Result, output};
+
+type NamedDex = (String, Vec<u8>);
+
+/// Rewrites the `classesN.dex` files of a folder, and gives the number of helper classes copied.
+///
+/// Nothing is touched if there are none, or if the copies fit no dex in which Android would find them. The doctor
+/// reports what remains.
+pub fn isolate_loader(
+    dex_folder: &Path,
+    application_class: &str,
+    loader_patterns: &[String],
+    min_sdk: u32,
+) -> Result<usize> {
+    let label = dex_folder.display().to_string();
+    let names: Vec<String> = (1..).map(class_n_name).take_while(|name| dex_folder.join(name).is_file()).collect();
+    let read = |name: &String| fs::read(dex_folder.join(name)).map_err(|error| Error::damaged(&label, name, error));
+    let contents = names.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let files = names
+        .iter()
+        .zip(&contents)
+        .map(|(name, bytes)| DexFile::parse(&label, name, bytes))
+        .collect::<Result<Vec<_>>>()?;
+    let app = Classes::new(files.iter().collect());
+    let loader = Loader::new(&app, Some(application_class), loader_patterns);
+    let reach = reach(&app, &loader)?;
+    let helpers = copyable(&app, &reach)?;
+    if helpers.is_empty() {
+        return Ok(0);
+    }
+
+    let contents = files.iter().map(|file| draft(file, &reach, &helpers)).collect::<Result<Vec<_>>>()?;
+    let drafts =
+        names.iter().zip(&contents).filter_map(|(name, bytes)| Some(DexFile::parse(&label, name, bytes.as_ref()?)));
+    let drafts = drafts.collect::<Result<Vec<_>>>()?;
+    // The loader classes that call a helper, and then the copies.
+    let mut edited = Vec::new();
+    for &class in Classes::new(drafts.iter().collect()).all().iter().filter(|class| loader.contains(class.descriptor()))
+    {
+        let before = app.get(class.descriptor()).map(|it| it.class()).transpose()?;
+        edited.extend((before.map(|it| it.print()) != Some(class.class()?.print())).then_some(class));
+    }
+
+    let rewritten = match rewrite(&app, &edited, false)? {
+        None if min_sdk >= NATIVE_MULTIDEX => rewrite(&app, &edited, true)?,
+        rewritten => rewritten,
+    };
+    let Some(rewritten) = rewritten else { return Ok(0) };
+    let outputs: Vec<(PathBuf, &[u8])> =
+        rewritten.iter().map(|(name, dex)| (dex_folder.join(name), dex.as_slice())).collect();
+    output::write_all(&outputs, &[])?;
+    Ok(helpers.len())
+}
+
+/// The helpers whose copies would behave the same in another package: public static code that has no state, and that
+/// names nothing of the app but other such helpers.
+fn copyable<'a>(app: &Classes<'a>, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8]>> {
+    let mut needs = Vec::new();
+    for (&name, reached) in reach.iter().filter(|(_, it)| it.class.is_synthetic() && it.is_only_called) {
+        let (class, mut named) = (reached.class, Vec::from_iter(reached.class.class()?.supertypes()));
+        let mut is_public = class.access_flags() & access::PUBLIC != 0;
+        for method in class.members()?.of(Section::Methods).filter(|method| reached.methods.contains(&method.id)) {
+            is_public &= method.access_flags & access::PUBLIC != 0;
+            let catalog = class.file.catalog()?;
+            let own = Use { section: Section::Methods, index: method.id, opcode: None };
+            named.extend(class.code_uses(method)?.iter().chain([&own]).flat_map(|used| used.types(catalog)));
+        }
+        named.retain(|name| app.get(name).is_some());
+        needs.extend(is_public.then_some((name, named)));
+    }
+    loop {
+        let names: BTreeSet<&[u8]> = needs.iter().map(|(name, _)| *name).collect();
+        needs.retain(|(_, named)| named.iter().all(|name| names.contains(name)));
+        if needs.len() == names.len() {
+            return Ok(names);
+        }
+    }
+}
+
+/// The file with each helper renamed and cut down to what the loader calls. `None` if it names no helper.
+fn draft(file: &DexFile<'_>, reach: &Reach<'_>, helpers: &BTreeSet<&[u8]>) -> Result<Option<Vec<u8>>> {
+    let rename = |name: &[u8]| helpers.contains(name).then(|| [HELPER_PACKAGE.as_bytes(), &name[1..]].concat());
+    if rename_classes(&file.dex, rename).is_none() {
+        return Ok(None);
+    }
+    let cut = keep_only_methods(file.catalog()?, |class| {
+        let helper = reach
+            .get(class.descriptor())
+            .filter(|it| helpers.contains(class.descriptor()) && ptr::addr_eq(it.class.file, file));
+        helper.map(|helper| helper.methods.iter().copied().collect())
+    });
+    let cut = cut.map_err(|error| file.damaged(error))?;
+    Ok(rename_classes(&Dex::parse(&cut).map_err(|error| file.damaged(error))?, rename))
+}
+
+/// The files that change, or `None` if one overflows. With `apart`, the edited classes move to a file of their own.
+fn rewrite(app: &Classes<'_>, edited: &[Located<'_>], apart: bool) -> Result<Option<Vec<NamedDex>>> {
+    let replacement = |name: &[u8]| edited.iter().find(|class| class.descriptor() == name).copied();
+    let mut copies: Vec<Located<'_>> =
+        edited.iter().copied().filter(|class| is_loader_helper(class.descriptor())).collect();
+    let mut plans = Vec::new();
+    for &file in app.files.iter().filter(|file| file.dex.class_names().any(|name| replacement(name).is_some())) {
+        let own = (0..file.dex.count(Section::Classes)).map(|index| Located { file, index });
+        let mut classes: Vec<Located<'_>> = match apart {
+            true => own.filter(|class| replacement(class.descriptor()).is_none()).collect(),
+            false => own.map(|class| replacement(class.descriptor()).unwrap_or(class)).collect(),
+        };
+        classes.extend(copies.drain(..).filter(|_| !apart));
+        plans.push((file.path.to_owned(), Some(file), classes));
+    }
+    plans.extend(apart.then(|| (class_n_name(app.files.len() + 1), None, edited.to_vec())));
+
+    let mut rewritten = Vec::new();
+    for (name, base, classes) in plans {
+        let Some(dex) = checked_dex(&name, base, &classes)? else { return Ok(None) };
+        rewritten.push((name, dex));
+    }
+    Ok(Some(rewritten))
+}
+
+/// This file ships in the APK, so it is read back and compared like a patch.
+fn checked_dex(name: &str, base: Option<&DexFile<'_>>, classes: &[Located<'_>]) -> Result<Option<Vec<u8>>> {
+    let failed = |cause: &dyn ToString| Error::Diff { entry: name.into(), cause: cause.to_string() };
+    let classes = classes.iter().map(Located::class).collect::<Result<Vec<_>>>()?;
+    let bytes = match compose(base.map(DexFile::catalog).transpose()?, &classes, Leftovers::Drop) {
+        Err(ComposeError::Full(_)) => return Ok(None),
+        image => image.map_err(|error| failed(&error))?.into_dex(),
+    };
+    let is_faithful = || -> hotpatch_dex::Result<bool> {
+        let dex = Dex::parse(&bytes)?;
+        let inventory = Inventory::new(&dex)?;
+        let written = Catalog::new(&dex, &inventory);
+        validate(written)?;
+        let by_name: FxHashMap<&[u8], _> = written.classes().map(|class| (class.descriptor(), class)).collect();
+        for class in &classes {
+            let Some(&result) = by_name.get(class.descriptor()) else { return Ok(false) };
+            if !differences(result, *class, BuildAnnotations::Count)?.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    };
+    match is_faithful().map_err(|error| failed(&error))? {
+        true => Ok(Some(bytes)),
+        false => Err(failed(&"a class changed while the loader was made self-contained")),
+    }
+}
