@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{diff, doctor, ids, tinker_form};
+use commands::{apply, diff, doctor, ids, tinker_form, verify};
 use failure::Failure;
 
 /// Builds patches for Android apps that use Tinker's device library.
@@ -29,6 +29,8 @@ enum Command {
     Diff(diff::Arguments),
     Doctor(doctor::Arguments),
     Ids(ids::Arguments),
+    Verify(verify::Arguments),
+    Apply(apply::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -57,5 +59,7 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
         Command::Diff(arguments) => diff::run(arguments, cli.runtime),
         Command::Doctor(arguments) => doctor::run(arguments, cli.runtime.as_deref()),
         Command::Ids(arguments) => ids::run(&arguments),
+        Command::Verify(arguments) => verify::run(arguments, cli.runtime),
+        Command::Apply(arguments) => apply::run(arguments, cli.runtime),
     }
 }

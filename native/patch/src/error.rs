@@ -24,6 +24,9 @@ pub enum Error {
     Refused(Box<Report>),
     #[error("the patch failed its own verification, so nothing was written: {0}. Please report this with both APKs.")]
     Unverified(String),
+    /// A device would not take the patch, or would not end up with the new APK.
+    #[error("{patch} is rejected: {reason}.")]
+    Rejected { patch: String, reason: String },
     /// An input is past one of the limits, or needs more memory than there is.
     #[error("{file}: {cause}.")]
     TooLarge { file: String, cause: String },

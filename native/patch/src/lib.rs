@@ -31,3 +31,4 @@ pub use error::{Error, Result};
 pub use pipeline::make_patch;
 pub use report::Report;
 pub use request::Request;
+pub use verify::{Outcome, Signature, Trial, apply_patch, verify_patch};

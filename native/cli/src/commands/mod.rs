@@ -1,9 +1,11 @@
 //! One file for each form of the command, and the steps that they share.
 
+pub mod apply;
 pub mod diff;
 pub mod doctor;
 pub mod ids;
 pub mod tinker_form;
+pub mod verify;
 
 use std::path::Path;
 

@@ -97,7 +97,9 @@ impl<'a> Device<'a> {
 
     pub fn check_id(&self, installed: Option<&str>) -> Verdict {
         let id = self.field("TINKER_ID")?.ok_or_else(|| Fault("the patch has no TINKER_ID".into()))?;
-        let installed = installed.ok_or_else(|| Fault("the base has no TINKER_ID".into()))?;
+        let installed = installed.ok_or_else(|| {
+            Fault("the base has no TINKER_ID. If the installed app has one, give it with --tinker-id".into())
+        })?;
         require(id == installed, || format!("the patch is for {id:?}, but the base is {installed:?}"))
     }
 

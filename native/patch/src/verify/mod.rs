@@ -2,15 +2,21 @@
 //!
 //! It reads only the patch's bytes and the two APKs, so no mistake in planning or encoding can hide from it.
 
+mod against_new;
 mod code;
 mod device;
 mod files;
 mod meta_reader;
+mod outcome;
+mod rebuilt;
+mod trial;
 
 use hotpatch_apk::Archive;
 use hotpatch_delta::Runtime;
 
 use self::device::Device;
+pub use self::outcome::{Outcome, Signature};
+pub use self::trial::{Trial, apply_patch, verify_patch};
 use crate::Error;
 use crate::compare::code::{DexBytes, main_dex_entries};
 use crate::open::Apk;
