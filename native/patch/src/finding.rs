@@ -2,6 +2,9 @@
 
 use serde::{Serialize, Serializer};
 
+/// [`Finding::waived_by`] for a waiver that names the finding.
+pub(crate) const BY_WAIVER: &str = "waiver";
+
 /// What a finding does to the patch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -57,6 +60,15 @@ codes! {
     BaseIdDiffers "base-id-differs" Error
         "The device rejects a patch whose TINKER_ID is not that of the installed app."
         "Remove the config field TINKER_ID, or give the base that has this id.";
+    NewIdMissing "new-id-missing" Warning
+        "The patched app cannot report which fix it runs: NEW_TINKER_ID is null."
+        "Build the fix with a tinkerId, or give the config field NEW_TINKER_ID.";
+    IdsEqual "ids-equal" Warning
+        "The id does not tell the two builds apart. If the new APK ships too, it will be offered patches that do not fit it."
+        "Give each build its own tinkerId.";
+    MappingForeign "mapping-foreign" Warning
+        "Findings may show the wrong names, and a fix built with this mapping gives a far larger patch."
+        "Give the mapping.txt that R8 wrote when it built this APK.";
     SigningKeyDiffers "signing-key-differs" Error
         "The device rejects a patch that is not signed with the installed app's certificate."
         "Sign with the key that signed the base. After a key rotation, that is the oldest key.";
@@ -72,12 +84,27 @@ codes! {
     ManifestChanged "manifest-changed" Error
         "Android goes on using the installed manifest, so the patched code would run without this change."
         "Undo the change, or ship a full release.";
+    ManifestDiffers "manifest-differs" Warning
+        "Android goes on using the installed manifest, so this change takes no effect."
+        "If the fix depends on it, ship a full release.";
+    VersionNameChanged "version-name-changed" Note
+        "PackageManager goes on reporting the installed version's name."
+        "None is needed.";
     VersionLowered "version-lowered" Error
         "The patch would take users back to older code."
         "Check that the base and the new APK are not swapped.";
     ComponentAdded "component-added" Error
         "Android knows only the installed components, so using this one would fail."
-        "Do without it, or ship a full release.";
+        "Do without it, or ship a full release. For an activity that is not exported, turn on supportHotplugComponent.";
+    HotplugUnsupported "hotplug-unsupported" Error
+        "A new activity runs inside one of Tinker's stubs, which other apps cannot start and which has no process of its own."
+        "Set android:exported to false and remove android:process, or ship a full release.";
+    HotplugSettingLost "hotplug-setting-lost" Warning
+        "Tinker does not read this part of a new activity's declaration, so the activity runs without it."
+        "Do the same in the activity's code, or ship a full release.";
+    HotplugStubsMissing "hotplug-stubs-missing" Warning
+        "Tinker starts a new activity through a stub in the installed manifest, and fails without one."
+        "Keep the ActivityStubs that Tinker's library adds to the manifest.";
     LoaderChanged "loader-changed" Error
         "Loader classes run from the base before the patch is loaded, so the change would have no effect."
         "Undo the change, or move the code into a class that the loader does not use.";
@@ -147,21 +174,77 @@ codes! {
     AbiAdded "abi-added" Fatal
         "Android chose the app's ABI when it was installed, and would never load this library."
         "Build the fix for the base's ABIs.";
+    LibraryRemoved "library-removed" Warning
+        "A patch cannot delete a library, so the app can still load the installed one."
+        "If it must not be loaded, remove the code that loads it.";
     ResourceIdMoved "resource-id-moved" Error
         "The system looks ids up in the installed APK, so notifications, widgets and the launcher would get another resource."
         "Build the fix with the base's ids: the plugin does so when it is given the base.";
+    ResourceIdReused "resource-id-reused" Error
+        "Notifications, widgets and saved state that hold this id would get another resource."
+        "Build the fix with the base's ids: the plugin does so when it is given the base.";
+    ManifestResourceRemoved "manifest-resource-removed" Error
+        "The installed manifest still refers to this resource, and the patched app would fail to find it."
+        "Keep the resource, with tools:keep if the shrinker removes it.";
     ResourceNotCovered "resource-not-covered" Error
         "The patched resources replace the base's, and hold only what a res pattern matches. This entry would be missing."
         "Add a res pattern that matches it.";
+    ResourceFileMissing "resource-file-missing" Error
+        "The resource table names a file that the patched app would lack, so loading the resource throws."
+        "Check the steps that rewrite the APK after it is linked, and that the patterns cover both the table and its files.";
+    IgnoredEntryNeeded "ignored-entry-needed" Error
+        "The device keeps the base's version of an ignored entry, which does not fit the new resources."
+        "Take the entry out of ignoreChange.";
+    AnimationChanged "animation-changed" Error
+        "The system loads window and activity transitions from the installed APK, so it would play the old animation or fail to find a new one."
+        "If only the app itself loads it, list the file under ignoreChangeWarning. Otherwise ship a full release.";
+    LauncherResourceChanged "launcher-resource-changed" Warning
+        "The launcher and Settings read the installed APK, so only the app itself shows the change."
+        "To change it everywhere, ship a full release.";
+    ResourceCopyStale "resource-copy-stale" Warning
+        "This entry is patched as code or as a library. Opened as an asset or a resource, it is not the new version."
+        "Load it through Tinker, or let only a res pattern match it.";
+    ChangeNotCovered "change-not-covered" Error
+        "No pattern carries this change, so the device would run the rest of the fix without it."
+        "Add a dex, lib or res pattern that matches it. List an asset that may stay as it is under ignoreChange.";
+    ServicesChanged "services-changed" Error
+        "ServiceLoader reads the installed APK, so the patched code would get the base's providers."
+        "Create the provider directly in the fix, or ship a full release.";
+    EntryNotPatched "entry-not-patched" Warning
+        "The app goes on reading this file from the installed APK."
+        "If the fix depends on it, move the content to an asset. Otherwise list it under ignoreChange.";
     EntryNameUnusable "entry-name-unusable" Fatal
         "The device would misread this name, or take it for a file of the patch itself."
         "Rename the file, or list it under ignoreChange.";
     NothingChanged "nothing-changed" Warning
         "The patch installs, and changes nothing."
         "Check that the new APK was built after the fix, and that the patterns cover it.";
+    WaiverUnused "waiver-unused" Warning
+        "The waiver lets nothing pass now, and could hide a later finding."
+        "Remove it, or copy the subject exactly as the finding gives it.";
     StaleOutput "stale-output" Warning
         "This file is from an earlier run, and does not hold this fix."
         "Delete it, or turn signing on to replace it.";
+}
+
+impl Code {
+    /// The code of this name.
+    pub fn named(name: &str) -> Result<Self, UnknownCode> {
+        let typed = name.trim().to_lowercase();
+        let likeness = |code: &Self| strsim::jaro_winkler(&typed, code.name());
+        let nearest = Self::ALL.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        match nearest.unwrap_or(Self::ALL[0]) {
+            code if code.name() == typed => Ok(code),
+            nearest => Err(UnknownCode { name: name.into(), nearest }),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("{name:?} is not the code of a finding. Did you mean {}?", nearest.name())]
+pub struct UnknownCode {
+    name: String,
+    nearest: Code,
 }
 
 impl Serialize for Code {
@@ -183,7 +266,7 @@ pub struct Finding {
     /// What would happen on the device.
     pub effect: &'static str,
     pub remedy: &'static str,
-    /// The setting that let an error pass.
+    /// The setting that let it pass: `waiver` for one that names this finding.
     pub waived_by: Option<String>,
 }
 

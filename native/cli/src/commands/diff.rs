@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hotpatch_patch::Request;
 use hotpatch_patch::config::Overrides;
-use hotpatch_patch::request::{Password, Signing};
+use hotpatch_patch::request::{Password, Signing, Waiver};
 
 use crate::failure::Failure;
 
@@ -32,7 +32,10 @@ pub struct Arguments {
     /// The key in the keystore that signed the base
     #[arg(long, value_name = "NAME", requires = "keystore")]
     alias: Option<String>,
-    /// Build the patch despite warnings
+    /// Let one finding pass; repeat it for each
+    #[arg(long, value_name = "CODE:SUBJECT", value_parser = waiver)]
+    waive: Vec<Waiver>,
+    /// Let every finding pass that can be waived
     #[arg(long)]
     ignore_warning: bool,
     /// The base's whole TINKER_ID [default: from its manifest]
@@ -50,6 +53,7 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         None => Request { signing, ..Request::default() },
     };
     request.ignore_warning |= arguments.ignore_warning;
+    request.waivers.extend(arguments.waive);
     for (field, id) in [("TINKER_ID", arguments.tinker_id), ("NEW_TINKER_ID", arguments.new_tinker_id)] {
         request.package_fields.extend(id.map(|id| (field.to_owned(), id)));
     }
@@ -60,6 +64,12 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         runtime,
         ..request
     })
+}
+
+/// A code has no colon, and a subject may.
+fn waiver(text: &str) -> Result<Waiver, &'static str> {
+    let (code, subject) = text.split_once(':').ok_or("give the finding's code, a colon and its subject")?;
+    Ok(Waiver { code: code.into(), subject: subject.into() })
 }
 
 /// Passwords come from the environment because every user of a machine can read a command line.

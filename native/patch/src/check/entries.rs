@@ -9,7 +9,9 @@ use crate::pipeline::Comparison;
 use crate::settings::Role;
 
 pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) {
-    for change in comparison.entries.iter().filter(|change| change.role != Role::Other) {
+    // Of the removed entries, a patch names only resources.
+    let named = comparison.entries.iter().filter(|change| change.new.is_some() || change.role == Role::Resource);
+    for change in named.filter(|change| change.role != Role::Other) {
         let name = change.name;
         let problem = if name.contains(char::is_control) {
             "it holds a control character"
@@ -35,8 +37,9 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) {
     );
 }
 
-fn abi(name: &str) -> Option<&str> {
-    Some(name.strip_prefix("lib/")?.split_once('/')?.0)
+pub(super) fn abi(name: &str) -> Option<&str> {
+    let (abi, file) = name.strip_prefix("lib/")?.split_once('/')?;
+    (!file.is_empty()).then_some(abi)
 }
 
 fn abis(apk: &Apk) -> BTreeSet<&str> {

@@ -25,6 +25,7 @@ macro_rules! settings {
 settings! {
     "property" {
         IgnoreWarning = "ignoreWarning",
+        Waive = "waive",
         AllowLoaderInAnyDex = "allowLoaderInAnyDex",
         RemoveLoaderForAllDex = "removeLoaderForAllDex",
         IsProtectedApp = "isProtectedApp",

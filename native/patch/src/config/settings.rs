@@ -8,13 +8,15 @@ use super::error::Remark;
 use super::schema::Setting;
 use super::values::Values;
 use crate::Request;
-use crate::request::{CustomDiff, DexMode, DexSettings, LibSettings, Password, ResSettings, Signing};
+use crate::finding::Code;
+use crate::request::{CustomDiff, DexMode, DexSettings, LibSettings, Password, ResSettings, Signing, Waiver};
 
 /// `sevenZipPath` is accepted and unused: compression is built in.
 pub fn request(values: &Values<'_>, overrides: Overrides, warnings: &mut Vec<Remark>) -> Result<Request, Remark> {
     let ark_hot = values.text(Setting::ArkHotPath).zip(values.text(Setting::ArkHotName));
     Ok(Request {
         ignore_warning: switch(values, Setting::IgnoreWarning)?,
+        waivers: waivers(values)?,
         allow_loader_in_any_dex: switch(values, Setting::AllowLoaderInAnyDex)?,
         remove_loader_for_all_dex: switch(values, Setting::RemoveLoaderForAllDex)?,
         is_protected_app: switch(values, Setting::IsProtectedApp)?,
@@ -86,6 +88,20 @@ fn package_fields(values: &Values<'_>) -> Result<BTreeMap<String, String>, Remar
         name => Ok((name.to_owned(), field.text.to_owned())),
     });
     fields.collect()
+}
+
+fn waivers(values: &Values<'_>) -> Result<Vec<Waiver>, Remark> {
+    let waivers = values.all(Setting::Waive).map(|waiver| {
+        if waiver.name.is_empty() || waiver.text.is_empty() {
+            return Err(Remark::at(
+                waiver.line,
+                "<waive> is incomplete. Write <waive name=\"CODE\" value=\"SUBJECT\"/>",
+            ));
+        }
+        let code = Code::named(waiver.name).map_err(|unknown| Remark::at(waiver.line, unknown.to_string()))?;
+        Ok(Waiver { code: code.name().into(), subject: waiver.text.into() })
+    });
+    waivers.collect()
 }
 
 fn custom_diff(values: &Values<'_>, command: Option<&str>, warnings: &mut Vec<Remark>) -> Option<CustomDiff> {

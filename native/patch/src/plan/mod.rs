@@ -2,6 +2,7 @@
 
 mod ark;
 mod code;
+mod components;
 mod custom_diff;
 mod files;
 mod libraries;
@@ -53,6 +54,7 @@ pub(crate) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
     plan.findings.extend(custom.map(|custom| custom_diff::finding(custom, comparison)).transpose()?);
     plan.findings.extend(unusable_id(comparison));
     plan.payloads.extend(libraries.payloads.into_iter().chain(resources.payloads).chain(ark::plan(request)?));
+    components::plan(comparison, &mut plan)?;
     plan.payloads.insert(0, package_meta(comparison, custom.is_some()));
     Ok(plan)
 }

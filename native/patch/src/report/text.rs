@@ -1,7 +1,7 @@
 //! The report for a console.
 
 use super::{Counts, Report};
-use crate::finding::{Finding, Level};
+use crate::finding::{BY_WAIVER, Code, Finding, Level};
 
 /// More findings of one kind than this are counted rather than listed, unless they refuse the patch.
 const LISTED: usize = 3;
@@ -25,6 +25,9 @@ impl Report {
         let runtime = self.runtime.as_ref().map(|release| format!(" on Tinker {release}")).unwrap_or_default();
         let base = self.base.tinker_id.clone().unwrap_or_else(|| self.base.path.display().to_string());
         match self.findings.iter().filter(|finding| finding.refuses()).count() {
+            0 if self.findings.iter().any(|finding| finding.code == Code::NothingChanged) => {
+                format!("This patch for {} CHANGES NOTHING.", printable(&base))
+            }
             0 => format!("Verified patch for {}{runtime}.", printable(&base)),
             1 => "this fix cannot be a patch, for this reason:".into(),
             count => format!("this fix cannot be a patch, for {count} reasons:"),
@@ -42,6 +45,7 @@ pub(crate) fn finding_lines(all: &[Finding]) -> impl Iterator<Item = String> {
 fn findings(group: &[Finding]) -> Vec<String> {
     let first = &group[0];
     let level = match (&first.waived_by, first.level) {
+        (Some(waiver), _) if waiver == BY_WAIVER => "waived".into(),
         (Some(waiver), _) => format!("waived by {waiver}"),
         (None, Level::Fatal | Level::Error) => "refused".into(),
         (None, Level::Warning) => "warning".into(),
@@ -55,7 +59,18 @@ fn findings(group: &[Finding]) -> Vec<String> {
     if first.waived_by.is_none() {
         lines.extend([format!("  Effect: {}", first.effect), format!("  Remedy: {}", first.remedy)]);
     }
+    if first.refuses() && first.level == Level::Error {
+        let each = if group.len() > 1 { ", and likewise for the others" } else { "" };
+        lines.push(format!("  To accept the risk: {}{each}", how_to_waive(first)));
+    }
     lines
+}
+
+/// Quoted so that no name from an APK runs as a command when it is pasted.
+fn how_to_waive(finding: &Finding) -> String {
+    let (code, subject) = (finding.code.name(), printable(&finding.subject));
+    let for_shell = subject.replace('\'', r"'\''");
+    format!("--waive '{code}:{for_shell}'")
 }
 
 fn changes(counts: Counts) -> Option<String> {

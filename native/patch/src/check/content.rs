@@ -1,0 +1,161 @@
+//! Resources and compiled XML by what they mean, whatever ids, paths and line numbers a build gave them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use hotpatch_res::{Attribute, Content, Element, Resource, ResourceId, Table, Value};
+
+use crate::Result;
+use crate::meta::md5;
+use crate::open::Apk;
+use crate::pipeline::Comparison;
+
+/// What aapt2 calls every resource when it collapses names.
+const COLLAPSED_NAME: &str = "0_resource_name_obfuscated";
+
+/// One APK, with its table if that is at hand.
+#[derive(Clone, Copy)]
+pub(crate) struct Side<'a> {
+    pub apk: &'a Apk,
+    pub table: Option<&'a Table<'a>>,
+}
+
+/// Runs `work` on the base and the new APK, and reads their tables if the comparison had no need to.
+pub(crate) fn with_tables<T>(comparison: &Comparison<'_>, work: impl FnOnce([Side<'_>; 2]) -> Result<T>) -> Result<T> {
+    let Comparison { old, new, .. } = comparison;
+    match &comparison.tables {
+        Some([before, after]) => work([Side { apk: old, table: Some(before) }, Side { apk: new, table: Some(after) }]),
+        None => {
+            work([Side { apk: old, table: old.table()?.as_ref() }, Side { apk: new, table: new.table()?.as_ref() }])
+        }
+    }
+}
+
+/// Such as `string/title`. A resource without a name of its own goes by its id.
+pub(crate) fn full_name(resource: &Resource<'_>) -> String {
+    match &*resource.name {
+        COLLAPSED_NAME => format!("{}/{}", resource.type_name, resource.id),
+        name => format!("{}/{name}", resource.type_name),
+    }
+}
+
+/// Android knows an attribute by its id, or by its name if it has none.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Key {
+    Id(ResourceId),
+    Name(String),
+}
+
+/// An element whose references are names.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Node {
+    tag: String,
+    attributes: BTreeMap<Key, String>,
+    children: Vec<Self>,
+}
+
+impl Node {
+    /// For where the order of elements means nothing.
+    pub fn sorted(self) -> Self {
+        let mut children: Vec<Self> = self.children.into_iter().map(Self::sorted).collect();
+        children.sort();
+        Self { children, ..self }
+    }
+}
+
+impl<'a> Side<'a> {
+    pub fn resource(&self, id: ResourceId) -> Option<&'a Resource<'a>> {
+        self.table?.resource(id)
+    }
+
+    /// The name by which `Resources.getIdentifier` finds it.
+    pub fn identifier(&self, id: ResourceId) -> Option<String> {
+        self.resource(id).filter(|resource| resource.name != COLLAPSED_NAME).map(full_name)
+    }
+
+    /// The attribute's text and value, with a reference looked up in the default configuration.
+    pub fn resolved(&self, attribute: &Attribute) -> (String, Value) {
+        let value = attribute.value.reference().and_then(|id| self.table?.default_value(id));
+        value.map_or_else(|| (attribute.to_string(), attribute.value), |value| (self.value_text(value), value))
+    }
+
+    pub(super) fn text(&self, attribute: &Attribute) -> String {
+        attribute.string.clone().unwrap_or_else(|| self.value_text(attribute.value))
+    }
+
+    fn value_text(&self, value: Value) -> String {
+        let string = || Some(self.table?.strings.get(value.string_index()?).ok()?.into_owned());
+        let sign = match value.kind {
+            Value::REFERENCE | Value::DYNAMIC_REFERENCE => '@',
+            Value::ATTRIBUTE | Value::DYNAMIC_ATTRIBUTE => '?',
+            _ => return string().unwrap_or_else(|| value.to_string()),
+        };
+        self.resource(ResourceId(value.data)).map_or_else(|| value.to_string(), |it| format!("{sign}{}", full_name(it)))
+    }
+
+    pub(super) fn key(&self, attribute: &Attribute) -> Key {
+        match attribute.id {
+            Some(id) => self.resource(id).map_or(Key::Id(id), |own| Key::Name(full_name(own))),
+            None => Key::Name(attribute.name.clone()),
+        }
+    }
+
+    pub(super) fn node(&self, element: &Element) -> Node {
+        Node {
+            tag: element.name.clone(),
+            attributes: element.attributes.iter().map(|it| (self.key(it), self.text(it))).collect(),
+            children: element.children.iter().map(|child| self.node(child)).collect(),
+        }
+    }
+
+    /// The paths that the table gives for a resource, whether or not the APK has them.
+    pub(super) fn files(&self, resource: &Resource<'_>) -> Vec<String> {
+        resource.entries.iter().filter_map(|entry| self.path(resource, entry.content)).collect()
+    }
+
+    fn path(&self, resource: &Resource<'_>, content: Content<'_>) -> Option<String> {
+        let Content::Value(value) = content else { return None };
+        if resource.type_name == "string" {
+            return None;
+        }
+        let text = self.table?.strings.get(value.string_index()?).ok()?;
+        let is_path = text.starts_with("res/") || text.starts_with("r/") || self.apk.entry(&text).is_some();
+        is_path.then(|| text.into_owned())
+    }
+
+    /// Everything that decides how an attribute's value looks, in each configuration.
+    pub(super) fn appearance(&self, attribute: &Attribute) -> Result<BTreeSet<(Vec<u8>, String)>> {
+        match attribute.value.reference().filter(|&id| self.resource(id).is_some()) {
+            Some(id) => self.content(id),
+            None => Ok([(Vec::new(), self.text(attribute))].into()),
+        }
+    }
+
+    /// The values of a resource and of all that it refers to, each with its configuration.
+    pub(super) fn content(&self, id: ResourceId) -> Result<BTreeSet<(Vec<u8>, String)>> {
+        let (mut content, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![id]);
+        while let Some(id) = pending.pop() {
+            let Some(resource) = self.resource(id).filter(|_| seen.insert(id)) else { continue };
+            for entry in &resource.entries {
+                pending.extend(entry.values().filter_map(Value::reference));
+                let text = match self.path(resource, entry.content).and_then(|path| self.apk.entry(&path)) {
+                    Some(file) => self.file_text(&self.apk.read(file)?, &mut pending),
+                    None => entry.values().map(|value| self.value_text(value)).collect::<Vec<_>>().join("\n"),
+                };
+                content.insert((entry.config.bytes().to_vec(), text));
+            }
+        }
+        Ok(content)
+    }
+
+    fn file_text(&self, bytes: &[u8], referred: &mut Vec<ResourceId>) -> String {
+        let Ok(root) = Element::parse(bytes) else { return md5(bytes) };
+        referred.extend(references(&root));
+        format!("{:?}", self.node(&root))
+    }
+}
+
+/// The resources that an element and those within it refer to.
+pub(super) fn references(element: &Element) -> Vec<ResourceId> {
+    let own = element.attributes.iter().filter_map(|attribute| attribute.value.reference());
+    own.chain(element.children.iter().flat_map(references)).collect()
+}

@@ -1,0 +1,109 @@
+//! Entries that differ, and that the device will go on reading from the installed APK.
+
+use std::collections::BTreeSet;
+
+use hotpatch_apk::Entry;
+use hotpatch_res::Table;
+
+use super::content::Side;
+use super::entries::abi;
+use crate::Result;
+use crate::compare::entries::EntryChange;
+use crate::finding::{Code, Finding};
+use crate::open::{Apk, TABLE, class_n_number};
+use crate::pattern::FilePatterns;
+use crate::pipeline::Comparison;
+use crate::settings::Role;
+
+/// Signatures, and what build tools record for stores and other tools.
+const BOOKKEEPING: &[&str] = &[
+    "*/",
+    "META-INF/MANIFEST.MF",
+    "META-INF/*.SF",
+    "META-INF/*.RSA",
+    "META-INF/*.DSA",
+    "META-INF/*.EC",
+    "META-INF/SIG-*",
+    "META-INF/code_transparency_signed.jwt",
+    "stamp-cert-sha256",
+    "META-INF/*.version",
+    "META-INF/*.kotlin_module",
+    "META-INF/version-control-info.textproto",
+    "META-INF/com/android/build/*",
+    "META-INF/com.android.tools/*",
+    "META-INF/proguard/*",
+    "META-INF/maven/*",
+    "META-INF/*LICENSE*",
+    "META-INF/*NOTICE*",
+    "META-INF/DEPENDENCIES",
+    "DebugProbesKt.bin",
+    "kotlin-tooling-metadata.json",
+    "play-services-*.properties",
+    "firebase-*.properties",
+];
+
+pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) -> Result<()> {
+    let bookkeeping = FilePatterns::new(&BOOKKEEPING.iter().map(|&it| it.into()).collect::<Vec<_>>());
+    let mut resource_files = None;
+    for &EntryChange { name, role, old, new } in comparison.entries {
+        let is_library = role == Role::Library || (role == Role::Other && abi(name).is_some());
+        let is_code = class_n_number(name).is_some();
+        let code = match role {
+            _ if is_library && new.is_none() => Code::LibraryRemoved,
+            Role::Dex | Role::Library if new.is_some() && comparison.settings.resources.matches(name) => {
+                Code::ResourceCopyStale
+            }
+            Role::Dex | Role::Library | Role::Resource => continue,
+            Role::Other if name.starts_with("META-INF/services/") && !name.ends_with('/') => {
+                if providers(comparison.old, old)? == providers(comparison.new, new)? {
+                    continue;
+                }
+                Code::ServicesChanged
+            }
+            Role::Other if bookkeeping.matches(name) => continue,
+            Role::Other if new.is_none() => Code::EntryNotPatched,
+            Role::Other if is_code || is_library || name == TABLE || name.starts_with("assets/") => {
+                Code::ChangeNotCovered
+            }
+            Role::Other => {
+                let files = match &resource_files {
+                    Some(files) => files,
+                    None => resource_files.insert(files_in_table(comparison)?),
+                };
+                if files.contains(name) { Code::ChangeNotCovered } else { Code::EntryNotPatched }
+            }
+        };
+        // That it would be missing altogether has been said, with the same remedy.
+        if code == Code::ChangeNotCovered
+            && findings.iter().any(|it| it.code == Code::ResourceNotCovered && it.subject == name)
+        {
+            continue;
+        }
+        let detail = match (old, new) {
+            (None, _) => "it is new",
+            (_, None) => "it is gone",
+            _ => "it changed",
+        };
+        findings.push(Finding::new(code, name, detail));
+    }
+    Ok(())
+}
+
+fn files_in_table(comparison: &Comparison<'_>) -> Result<BTreeSet<String>> {
+    let files = |table: &Table<'_>| {
+        let side = Side { apk: comparison.new, table: Some(table) };
+        table.resources().flat_map(|resource| side.files(resource)).collect()
+    };
+    Ok(match &comparison.tables {
+        Some([_, table]) => files(table),
+        None => comparison.new.table()?.as_ref().map(files).unwrap_or_default(),
+    })
+}
+
+/// The classes that `ServiceLoader` reads from the file, in its order.
+fn providers(apk: &Apk, entry: Option<&Entry>) -> Result<Vec<String>> {
+    let bytes = entry.map(|entry| apk.read(entry)).transpose()?.unwrap_or_default();
+    let text = String::from_utf8_lossy(&bytes);
+    let names = text.lines().filter_map(|line| line.split('#').next()).map(str::trim);
+    Ok(names.filter(|name| !name.is_empty()).map(String::from).collect())
+}

@@ -1,0 +1,47 @@
+//! Lets the findings pass that the request accepts.
+
+use crate::finding::{BY_WAIVER, Code, Finding, Level};
+use crate::request::{Request, Waiver};
+use crate::{Error, Result};
+
+pub(super) fn validate(request: &Request) -> Result<()> {
+    for Waiver { code, subject } in &request.waivers {
+        Code::named(code).map_err(|unknown| Error::Setting(format!("a waiver is wrong: {unknown}")))?;
+        if subject.trim().is_empty() {
+            let remedy = "Name the class, resource or entry as the finding does";
+            return Err(Error::Setting(format!("the waiver of {code} has no subject. {remedy}.")));
+        }
+    }
+    Ok(())
+}
+
+/// Applies the request's waivers, and puts the gravest findings first.
+pub(crate) fn settle(findings: &mut Vec<Finding>, request: &Request) {
+    let unused: Vec<Finding> = request.waivers.iter().filter_map(|waiver| apply(waiver, findings)).collect();
+    findings.extend(unused);
+    for finding in findings.iter_mut().filter(|finding| request.ignore_warning && finding.level == Level::Error) {
+        finding.waived_by.get_or_insert_with(|| "ignoreWarning".into());
+    }
+    findings.sort_by_cached_key(|it| (!it.refuses(), it.level, it.code, it.waived_by.clone(), it.subject.clone()));
+}
+
+/// Gives a finding of its own if the waiver lets nothing pass.
+fn apply(waiver: &Waiver, findings: &mut [Finding]) -> Option<Finding> {
+    let (code, subject) = (Code::named(&waiver.code).ok()?, waiver.subject.trim());
+    let unused = |detail: String| Some(Finding::new(Code::WaiverUnused, format!("{}:{subject}", code.name()), detail));
+    let mut of_code: Vec<&mut Finding> = findings.iter_mut().filter(|finding| finding.code == code).collect();
+    let likeness = |finding: &Finding| strsim::normalized_levenshtein(subject, finding.subject.trim());
+    let Some(nearest) = of_code.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
+        return unused("no finding has this code".into());
+    };
+    if nearest.subject.trim() != subject {
+        return unused(format!("no such finding has this subject. The nearest is {}", nearest.subject));
+    }
+    if nearest.level == Level::Fatal {
+        return unused("this finding cannot be waived".into());
+    }
+    for finding in of_code.iter_mut().filter(|finding| finding.subject.trim() == subject) {
+        finding.waived_by = Some(BY_WAIVER.into());
+    }
+    None
+}
