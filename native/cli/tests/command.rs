@@ -295,3 +295,13 @@ fn a_wrong_password_or_alias_exits_with_2() {
     scratch.write("config.xml", CONFIG.replace("store-secret", "wrong-secret"));
     scratch.fails(TINKER_FORM, 2, &["key.jks", "password"]);
 }
+
+#[test]
+fn a_waiver_lets_its_finding_pass() {
+    let scratch = Scratch::new();
+    scratch.write("new.apk", app("fix").min_sdk(23).build());
+    scratch.fails(DIFF_FORM, 2, &["--waive 'manifest-changed:minSdk'"]);
+    scratch.fails(&format!("{DIFF_FORM} --waive manifest-change:minSdk"), 1, &["mean manifest-changed?"]);
+    let [stdout, _] = scratch.succeeds(&format!("{DIFF_FORM} --waive manifest-changed:minSdk"));
+    assert!(stdout.contains("manifest-changed (waived)"), "{stdout}");
+}

@@ -76,6 +76,7 @@ impl Case {
             new_apk: new.write(folder.path().join("new.apk")),
             output_dir: folder.path().join("out"),
             runtime: Some(tinker_release()),
+            package_fields: [("NEW_TINKER_ID".into(), "tinker_id_fix".into())].into(),
             ..Request::default()
         };
         Self { request, folder }

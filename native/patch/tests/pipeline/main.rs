@@ -1,6 +1,11 @@
 //! `make_patch` from end to end. Tinker's published appliers judge every patch that is made.
 
 mod apidemos;
+mod checks;
+mod checks_components;
+mod checks_entries;
+mod checks_manifest;
+mod checks_resources;
 mod code;
 mod files;
 mod fixture;
