@@ -38,6 +38,12 @@ pub struct Arguments {
     /// Let every finding pass that can be waived
     #[arg(long)]
     ignore_warning: bool,
+    /// R8's mapping.txt of the base, for original names in findings
+    #[arg(long, value_name = "FILE")]
+    old_mapping: Option<PathBuf>,
+    /// R8's mapping.txt of the fixed APK
+    #[arg(long, value_name = "FILE")]
+    new_mapping: Option<PathBuf>,
     /// The base's whole TINKER_ID [default: from its manifest]
     #[arg(long, value_name = "ID")]
     tinker_id: Option<String>,
@@ -61,6 +67,8 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         old_apk: arguments.old,
         new_apk: arguments.new,
         output_dir: arguments.out,
+        old_mapping: arguments.old_mapping,
+        new_mapping: arguments.new_mapping,
         runtime,
         ..request
     })

@@ -9,6 +9,7 @@ use super::declarations::{COMPONENTS, Declaration, declarations};
 use crate::Result;
 use crate::finding::{Code, Finding};
 use crate::pipeline::Comparison;
+use crate::prepare::manifest::FLAVOR;
 use crate::request::DexMode;
 
 const ROUND_ICON: ResourceId = ResourceId(0x0101_052c);
@@ -53,6 +54,8 @@ fn check_declarations(sides: [Side<'_>; 2], findings: &mut Vec<Finding>) -> Resu
         let subject = if name.is_empty() { tag } else { name.as_str() };
         match (old.get(key), new.get(key)) {
             (Some(before), Some(after)) => check_declaration(sides, (tag, name), [before, after], findings)?,
+            // A base from before the plugin was adopted has no such mark.
+            _ if name == FLAVOR => {}
             // New components have a check of their own.
             (None, _) if COMPONENTS.contains(tag) => {}
             (None, Some(added)) => {

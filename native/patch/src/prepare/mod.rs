@@ -7,7 +7,7 @@ mod base;
 mod baseline;
 mod error;
 mod files;
-mod manifest;
+pub(crate) mod manifest;
 mod mapping;
 mod pairing;
 mod patches;

@@ -67,6 +67,16 @@ fn harmless_differences_are_warnings() {
 }
 
 #[test]
+fn the_flavor_mark_counts_only_where_both_have_it() {
+    let flavored = |flavor: &str| {
+        let components = &format!(r#"<meta-data a:name="dev.hotpatch.FLAVOR" a:value="{flavor}"/>"#);
+        Manifest { components, ..Manifest::default() }.app()
+    };
+    assert_eq!(between(&root(""), &flavored("free")), NONE);
+    assert_eq!(between(&flavored("paid"), &flavored("free")), ["manifest-differs:dev.hotpatch.FLAVOR"]);
+}
+
+#[test]
 fn order_and_spelling_are_no_difference() {
     let old = Manifest {
         uses: r#"<uses-permission a:name="p.A"/><uses-permission a:name="p.B"/>"#,

@@ -44,7 +44,10 @@ fn another_key_than_the_base_s_is_refused() {
 
 #[test]
 fn ids_and_fields_are_written_raw() {
-    let made = case().with(|request| _ = request.package_fields.insert("note".into(), "a=b: c".into())).made();
+    let made = case()
+        .with(|request| request.package_fields.clear())
+        .with(|request| _ = request.package_fields.insert("note".into(), "a=b: c".into()))
+        .made();
     let meta = made.text("assets/package_meta.txt");
     assert!(
         meta.contains("\nTINKER_ID=tinker_id_base\n") && meta.contains("NEW_TINKER_ID=tinker_id_修复:2\n"),
