@@ -9,4 +9,6 @@ mod checks_resources;
 mod code;
 mod files;
 mod fixture;
+mod loader;
 mod output;
+mod protected;
