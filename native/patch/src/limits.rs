@@ -15,6 +15,8 @@ pub(crate) const MAX_META_SIZE: u64 = 16 << 20;
 pub(crate) const MAX_PATTERNS: usize = 4096;
 /// The device reads no zip64, and a patch needs a few entries of its own.
 const MAX_CHANGED_FILES: usize = 65_000;
+/// The most that those files may unpack to, together. The device has to write all of it.
+const MAX_CHANGED_SIZE: u64 = 4 << 30;
 /// Real content rarely shrinks by more.
 const USUAL_RATIO: u64 = 100;
 /// What the entries of one archive may unpack to beyond [`USUAL_RATIO`], together.
@@ -46,6 +48,14 @@ pub(crate) fn require_room(comparison: &Comparison<'_>) -> Result<()> {
         let cause = format!(
             "{} changed files are more than the limit of {MAX_CHANGED_FILES} for a patch. Ship a full release",
             sent.len()
+        );
+        return Err(Error::TooLarge { file: file.into(), cause });
+    }
+    let size: u64 = sent.iter().map(|(_, _, new)| new.size).sum();
+    if size > MAX_CHANGED_SIZE {
+        let cause = format!(
+            "the changed files unpack to {size} bytes, more than the limit of {} GiB for a patch. Ship a full release",
+            MAX_CHANGED_SIZE >> 30
         );
         return Err(Error::TooLarge { file: file.into(), cause });
     }

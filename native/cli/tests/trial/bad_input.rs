@@ -86,6 +86,23 @@ fn too_many_changes_and_too_deep_a_manifest_are_refused() {
 }
 
 #[test]
+fn too_large_a_change_is_refused_before_it_is_unpacked() {
+    let scratch = Scratch::new();
+    let names = [0, 1, 2, 3, 4].map(|number| format!("lib/x86/lib{number}.so"));
+    scratch
+        .edit("new.apk", "new.apk", |it| it.extend(names.clone().map(|name| (name, Entry::stored(vec![0; 9 << 20])))));
+    let mut zip = scratch.read("new.apk");
+    for name in names {
+        // Its directory record is made to state deflate, and a hundred times the size.
+        let record = zip.windows(name.len()).rposition(|bytes| bytes == name.as_bytes()).unwrap() - 46;
+        zip[record + 10] = 8;
+        zip[record + 24..record + 28].copy_from_slice(&(900_u32 << 20).to_le_bytes());
+    }
+    scratch.write("new.apk", zip);
+    scratch.expect(DIFF, 2, &["new.apk", "limit of 4 GiB"]);
+}
+
+#[test]
 fn a_lack_of_memory_is_an_error_and_not_an_abort() {
     let scratch = Scratch::new();
     for (apk, byte) in [("old.apk", 1), ("new.apk", 2)] {
