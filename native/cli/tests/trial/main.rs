@@ -1,6 +1,7 @@
 //! `verify`, `apply`, the rarer modes and bad input, through the real binary.
 
 mod bad_input;
+mod doctor;
 mod modes;
 mod scratch;
 mod verify;
