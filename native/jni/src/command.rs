@@ -1,7 +1,7 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    ArchiveBaseline, CheckBase, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError,
+    ArchiveBaseline, CheckBase, Diagnose, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError,
     StampManifest, StampSplits,
 };
 use serde::Deserialize;
@@ -16,6 +16,8 @@ enum Command {
     PinIds(PinIds),
     KeepRules(KeepRules),
     MainDexRules(MainDexRules),
+    IsolateLoader(IsolateLoader),
+    Diagnose(Diagnose),
     ArchiveBaseline(ArchiveBaseline),
     CheckBase(CheckBase),
     MakePatches(Box<MakePatches>),
@@ -36,6 +38,8 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::PinIds(job) => job.run(log)?,
         Command::KeepRules(job) => job.run(log)?,
         Command::MainDexRules(job) => job.run()?,
+        Command::IsolateLoader(job) => job.run(log)?,
+        Command::Diagnose(job) => job.run()?,
         Command::ArchiveBaseline(job) => job.run(log)?,
         Command::CheckBase(job) => job.run()?,
         Command::MakePatches(job) => job.run(log)?,

@@ -1,5 +1,6 @@
 package dev.hotpatch.gradle
 
+import com.android.build.api.variant.AndroidVersion
 import com.android.build.api.variant.ApplicationVariant
 import dev.hotpatch.gradle.core.Core
 import dev.hotpatch.gradle.tasks.BuiltId
@@ -12,6 +13,7 @@ import org.gradle.api.Task
 import org.gradle.api.attributes.Attribute
 import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.FileCollection
+import org.gradle.api.file.RegularFile
 import org.gradle.api.provider.Provider
 import org.gradle.api.tasks.PathSensitivity
 import org.gradle.api.tasks.TaskProvider
@@ -46,6 +48,32 @@ internal class AgpInternals(
         configure("process${suffix}Manifest") {
             if (wanted()) it.doLast(StampSplits(Core.of(project), builtId()))
         }
+    }
+
+    /** No public artifact lies between R8 and packaging, so R8's own task gets one more step. */
+    fun isolateLoaderAfterR8(
+        wanted: () -> Boolean,
+        applicationClass: Provider<RegularFile>,
+        patterns: () -> List<String>,
+    ) {
+        configure("minify${suffix}WithR8") { task ->
+            task.inputs.property("hotpatchIsolatesLoader", wanted())
+            if (!wanted()) return@configure
+            val core = Core.of(project)
+            val minSdk = (variant.read("minSdk") ?: variant.read("minSdkVersion")) as AndroidVersion
+            task.inputs.property("hotpatchLoader", patterns())
+            task.inputs.property("hotpatchMinSdk", minSdk.apiLevel)
+            task.inputs
+                .files(listOfNotNull(applicationClass, core.replacementLibrary))
+                .withPropertyName("hotpatchFiles")
+                .withPathSensitivity(PathSensitivity.NONE)
+            task.doLast(IsolateLoader(core, project.files(applicationClass), patterns(), minSdk.apiLevel))
+        }
+    }
+
+    /** A build for one device is never a base, and an IDE's Run button should not wait for it. */
+    fun assembleWith(task: TaskProvider<*>) {
+        configure("assemble$suffix") { if (!buildsForOneDevice()) it.dependsOn(task) }
     }
 
     fun buildsForOneDevice(): Boolean =
@@ -135,6 +163,30 @@ private class StampSplits(
                     "appendOutputNameToTinkerId does not work with this Android Gradle Plugin. Upgrade hotpatch.",
                 )
         core.run("stampSplits", "folder" to folder.get().asFile, "builtId" to builtId.toArgument())
+    }
+}
+
+private class IsolateLoader(
+    private val core: Core,
+    private val applicationClass: FileCollection,
+    private val patterns: List<String>,
+    private val minSdk: Int,
+) : Action<Task> {
+    override fun execute(task: Task) {
+        // Up to AGP 8, an app with dynamic features has the second in place of the first.
+        val folder =
+            listOf("outputDex", "baseDexDir").firstNotNullOfOrNull { (task.read(it) as? DirectoryProperty)?.orNull }
+        if (folder == null) {
+            task.logger.warn("warning: isolateLoader does not work with this Android Gradle Plugin. Upgrade hotpatch.")
+            return
+        }
+        core.run(
+            "isolateLoader",
+            "dexFolder" to folder.asFile,
+            "applicationClass" to applicationClass.singleFile,
+            "patterns" to patterns,
+            "minSdk" to minSdk,
+        )
     }
 }
 

@@ -47,6 +47,8 @@ internal class VariantChoices(
 
     val newApks: FileCollection = path { newApk ?: variant.artifacts.get(SingleArtifact.APK) }
 
+    val ownMapping: FileCollection = path { mappingOf(variant) }
+
     val newMapping: FileCollection = path { if (buildsNewApk) mappingOf(variant) else null }
 
     val oldMapping: FileCollection = path { baseVariant()?.let(::mappingOf) ?: applyMapping }

@@ -12,6 +12,8 @@ import dev.hotpatch.gradle.dsl.requestJson
 import dev.hotpatch.gradle.tasks.ArchiveTask
 import dev.hotpatch.gradle.tasks.BuiltId
 import dev.hotpatch.gradle.tasks.CheckBaseTask
+import dev.hotpatch.gradle.tasks.DiagnoseTask
+import dev.hotpatch.gradle.tasks.DoctorTask
 import dev.hotpatch.gradle.tasks.KeepRulesTask
 import dev.hotpatch.gradle.tasks.MainDexRulesTask
 import dev.hotpatch.gradle.tasks.MakePatchTask
@@ -42,6 +44,8 @@ internal class VariantWiring(
         pinIds()
         addKeepRules(manifest)
         addMainDexRules(manifest)
+        isolateLoader(manifest)
+        doctor()
         archive()
         makePatch(checkBase())
     }
@@ -120,6 +124,33 @@ internal class VariantWiring(
             .toTransform(MultipleArtifact.MULTIDEX_KEEP_PROGUARD)
     }
 
+    private fun isolateLoader(manifest: TaskProvider<StampManifestTask>) {
+        agp.isolateLoaderAfterR8(
+            wanted = { settings.buildConfig.isolateLoader },
+            applicationClass = manifest.flatMap(StampManifestTask::applicationClass),
+            patterns = ::loaderPatterns,
+        )
+    }
+
+    private fun doctor() {
+        val diagnose =
+            register<DiagnoseTask>("tinkerDiagnose$suffix", "Examines the finished APKs") {
+                group = null
+                apks.set(variant.artifacts.get(SingleArtifact.APK))
+                mapping.from(choices.ownMapping)
+                loader.set(project.provider(::loaderPatterns))
+                runtime.set(project.provider { given(settings.runtime) })
+                waivers.set(project.provider(settings.waivers::toList))
+                diagnosis.set(intermediate("doctor.txt"))
+            }
+        val doctor =
+            register<DoctorTask>("tinkerDoctor$suffix", "Says whether the APKs can be patched later") {
+                group = TASK_GROUP
+                diagnosis.set(diagnose.flatMap(DiagnoseTask::diagnosis))
+            }
+        agp.assembleWith(doctor)
+    }
+
     private fun archive() {
         val built = variant
         register<ArchiveTask>("tinkerArchive$suffix", "Stores this build as a baseline for later patches") {
@@ -168,8 +199,12 @@ internal class VariantWiring(
 
     private fun RulesTask.describeLoader(manifest: TaskProvider<StampManifestTask>) {
         applicationClass.set(manifest.flatMap(StampManifestTask::applicationClass))
+        loader.set(project.provider(::loaderPatterns))
+    }
+
+    private fun loaderPatterns(): List<String> {
         val loaders = settings.dex.loaders
-        loader.set(project.provider { loaders.orNull().orEmpty() })
+        return loaders.orNull().orEmpty()
     }
 
     private fun intermediate(file: String): Provider<RegularFile> =

@@ -20,12 +20,12 @@ class AgpVersionsTest(
         for (abi in listOf("x86_64", "arm64-v8a")) app.write("src/main/jniLibs/$abi/libshop.so", "$abi code")
         app.script(
             """
-            android.buildTypes.release.minifyEnabled = true
+            $FULL_R8
             android.splits.abi { enable = true; reset(); include 'x86_64', 'arm64-v8a'; universalApk = true }
             tinkerPatch.buildConfig { tinkerId = property('id'); appendOutputNameToTinkerId = true }
             """,
         )
-        app.build("tinkerArchiveRelease", "-Pid=1")
+        val output = app.build("tinkerArchiveRelease", "-Pid=1").output
         app.file("build/outputs").deleteRecursively()
         app.fix()
         app.write("src/main/jniLibs/x86_64/libshop.so", "fixed x86_64 code")
@@ -40,6 +40,8 @@ class AgpVersionsTest(
             val patch = app.file("build/outputs/apk/tinkerPatch/release/shop-$split-release-patch_signed.apk")
             assertEquals("tinker_id_1_$split", tinkerIdOf(base))
             assertContains(packageMetaOf(patch), "TINKER_ID=tinker_id_1_$split", "NEW_TINKER_ID=tinker_id_2_$split")
+            assertEquals(setOf<String>(), sharedHelpersOf(base))
+            assertContains(output, "\n${base.name} can be patched.")
             assertNoIdMoved(base, fix)
             assertTinkerAccepts(base, fix, patch)
         }

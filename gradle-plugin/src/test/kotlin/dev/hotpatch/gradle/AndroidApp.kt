@@ -9,6 +9,9 @@ import java.io.File
 
 const val DEFAULT_AGP = "8.5.2"
 const val PASSWORD = "open-sesame-4711"
+const val FULL_R8 =
+    "android.buildTypes.release { minifyEnabled = true; " +
+        "proguardFiles android.getDefaultProguardFile('proguard-android-optimize.txt') }"
 const val INTERMEDIATES = "build/intermediates/tinker_intermediates"
 
 fun setting(name: String): String = checkNotNull(System.getProperty("hotpatch.$name")) { "Run the tests with Gradle." }

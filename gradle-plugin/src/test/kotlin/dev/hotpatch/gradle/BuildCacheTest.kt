@@ -76,7 +76,7 @@ class BuildCacheTest {
         assertFalse(entries.values.any { PASSWORD in GZIPInputStream(it.inputStream()).readBytes().decodeToString() })
 
         val again = first.build(*arguments)
-        assertContains(again.output, "Reusing configuration cache")
+        assertContains(again.output, "Reusing configuration cache", "shop-debug.apk can be patched.")
         again.assertOutcome(UP_TO_DATE, *TASKS)
 
         val second = checkOut("second").apply { fix() }
@@ -107,6 +107,7 @@ class BuildCacheTest {
                 "tinkerProcessDebugManifest",
                 "tinkerProcessDebugResourceId",
                 "tinkerProcessDebugProguard",
+                "tinkerDiagnoseDebug",
                 "tinkerPatchDebug",
             )
     }

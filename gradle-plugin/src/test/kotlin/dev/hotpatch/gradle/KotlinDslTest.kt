@@ -24,6 +24,7 @@ class KotlinDslTest {
         with(tinkerPatch) {
             oldApk = project.file("base.apk")
             ignoreWarning = true
+            waive("loader-changed", " ex.Boot ")
             buildConfig {
                 it.tinkerId = "1.0"
                 it.isProtectedApp = true
@@ -37,6 +38,7 @@ class KotlinDslTest {
         assertContains(
             tinkerPatch.requestJson(),
             """"ignoreWarning":true""",
+            """"waivers":[{"code":"loader-changed","subject":"ex.Boot"}]""",
             """"isProtectedApp":true""",
             """"dex":{"loader":["ex.Boot"]}""",
             """"lib":{"pattern":[]}""",

@@ -4,6 +4,7 @@ import org.gradle.testkit.runner.TaskOutcome.SUCCESS
 import org.gradle.testkit.runner.TaskOutcome.UP_TO_DATE
 import org.junit.Assert.assertEquals
 import org.junit.Assert.assertFalse
+import org.junit.Assert.assertNotEquals
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
@@ -18,7 +19,7 @@ class ReleaseTest {
         val app = AndroidApp(folder.root)
         app.script(
             """
-            android.buildTypes.release.minifyEnabled = true
+            $FULL_R8
             android.androidResources.additionalParameters += ['--version-name', 'from-aapt']
             def kept = file('kept')
             tinkerPatch {
@@ -26,6 +27,7 @@ class ReleaseTest {
                 buildConfig {
                     tinkerId = providers.gradleProperty('id')
                     applyMapping = "${'$'}{kept}/映射 (1).txt"
+                    isolateLoader = !project.hasProperty('shared')
                 }
                 dex { loader = ['ex.Bo*'] }
             }
@@ -34,10 +36,12 @@ class ReleaseTest {
         val apk = app.file("build/outputs/apk/release/shop-release.apk")
         val mapping = app.file("build/outputs/mapping/release/mapping.txt")
 
-        app.build("assembleRelease", "-Pid=1.0 \"a\" & <b> \\n 版")
+        val first = app.build("assembleRelease", "-Pid=1.0 \"a\" & <b> \\n 版")
         val base = apk.copyTo(app.file("kept/base.apk"))
         assertEquals("tinker_id_1.0 \"a\" & <b> \\n 版", tinkerIdOf(base))
         assertContains("${classesOf(base)}", "Lex/Boot;", "Lcom/tencent/tinker/loader/TinkerTestDexLoad;")
+        assertEquals(setOf<String>(), sharedHelpersOf(base))
+        assertContains(first.output, "\nshop-release.apk can be patched.")
 
         // No build would choose this name, so finding it proves that the mapping was applied.
         val renamed = Regex("""(?m)^(com\.tencent\.tinker\.lib\.\S+) -> \w+\.\w+:""").find(mapping.readText())!!
@@ -51,10 +55,12 @@ class ReleaseTest {
         assertContains("${classesOf(apk)}", "Lkept/Name;")
         assertContains(run(aapt2, "dump", "badging", apk), "versionName='from-aapt'")
 
-        val newId = app.build("assembleRelease", "-Pid=1.2")
-        newId.assertOutcome(SUCCESS, "tinkerProcessReleaseManifest")
+        val newId = app.build("assembleRelease", "-Pid=1.2", "-Pshared")
+        newId.assertOutcome(SUCCESS, "tinkerProcessReleaseManifest", "minifyReleaseWithR8")
         newId.assertOutcome(UP_TO_DATE, "tinkerProcessReleaseResourceId", "tinkerProcessReleaseProguard")
         assertEquals("tinker_id_1.2", tinkerIdOf(apk))
+        assertNotEquals(setOf<String>(), sharedHelpersOf(apk))
+        assertContains(newId.output, "warning: shop-release.apk", "loader-helper-shared")
     }
 
     @Test

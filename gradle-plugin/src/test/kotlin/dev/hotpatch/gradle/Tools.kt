@@ -57,6 +57,17 @@ fun classesOf(
     return Regex("Class descriptor +: '(.*)'").findAll(dump).map { it.groupValues[1] }.toList()
 }
 
+/** The classes of R8's making, outside the loader, that the loader's code calls. */
+fun sharedHelpersOf(apk: File): Set<String> {
+    val copy = File.createTempFile("hotpatch", ".dex").apply { writeBytes(entryOf(apk, "classes.dex")) }
+    val dump = run("dexdump", "-d", copy).also { copy.delete() }
+    val classes = dump.split("Class descriptor  : '").drop(1).associateBy { it.substringBefore("'") }
+    val (loader, others) = classes.keys.partition { it.startsWith("Lcom/tencent/tinker/loader/") }
+    val synthetic = others.filter { "SYNTHETIC" in classes.getValue(it).lines()[1] }
+    val calls = loader.flatMap { Regex("""invoke-static.*\}, (L.*?;)\.""").findAll(classes.getValue(it)) }
+    return calls.map { it.groupValues[1] }.intersect(synthetic.toSet())
+}
+
 private val judgeClasspath: String by lazy {
     run(setting("cargo"), "run", "--quiet", "--locked", "--package", "hotpatch-testkit", "--example", "classpath")
         .trim()

@@ -23,6 +23,9 @@ abstract class BuildConfigSettings
         /** Has no effect: the ids of the finished APK are compared with the base's. */
         var usingResourceMapping: Boolean = false
 
+        /** Gives the loader its own copies of the helper classes that R8 makes it share with the app. */
+        var isolateLoader: Boolean by lock.setting(true)
+
         /** Has no effect with D8 and R8, as in Tinker. */
         var keepDexApply: Boolean by lock.setting(false)
 

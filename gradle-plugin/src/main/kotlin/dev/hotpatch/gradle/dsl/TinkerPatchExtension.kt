@@ -69,6 +69,17 @@ abstract class TinkerPatchExtension
 
         internal val variants: MutableMap<String, VariantSettings> = mutableMapOf()
 
+        internal val waivers: MutableSet<Map<String, String>> = mutableSetOf()
+
+        /** Lets one finding pass. The report gives its [code] and [subject]. */
+        fun waive(
+            code: String,
+            subject: String,
+        ) {
+            lock.checkChange("waive")
+            waivers += mapOf("code" to code.trim(), "subject" to subject.trim())
+        }
+
         fun buildConfig(action: Action<in BuildConfigSettings>): Unit = action.execute(buildConfig)
 
         fun dex(action: Action<in DexSettings>): Unit = action.execute(dex)

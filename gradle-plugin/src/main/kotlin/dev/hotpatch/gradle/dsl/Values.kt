@@ -14,6 +14,7 @@ internal fun TinkerPatchExtension.requestJson(): String =
         mapOf(
             "runtime" to given(runtime),
             "ignoreWarning" to ignoreWarning,
+            "waivers" to waivers,
             "allowLoaderInAnyDex" to allowLoaderInAnyDex,
             "removeLoaderForAllDex" to removeLoaderForAllDex,
             "isProtectedApp" to buildConfig.isProtectedApp,
