@@ -1,8 +1,8 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    ArchiveBaseline, CheckBase, Diagnose, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue, Message, PinIds, PrepareError,
-    StampManifest, StampSplits,
+    ArchiveBaseline, CheckBase, Diagnose, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue, Message,
+    PinIds, PrepareError, StampManifest, StampSplits,
 };
 use serde::Deserialize;
 

@@ -9,21 +9,27 @@ use crate::mapping::Mapping;
 use crate::mapping::line::{Line, Member, Residual};
 
 /// Lists each such member again under its optimised signature, in the classes that keep their own names.
+///
+/// R8 refuses a class that is listed twice, as in files that were joined, so only the first listing is kept.
 pub fn complete(mapping: &Mapping) -> String {
     let mut completed = String::with_capacity(mapping.text().len());
-    let mut keeps_its_name = false;
+    let mut listed = HashSet::new();
+    let (mut keeps_its_name, mut is_repeated) = (false, false);
     let mut body = Vec::new();
     for text in mapping.text().lines() {
         match Line::parse(text) {
             Some(Line::Class { original, obfuscated }) => {
                 completed += &added_lines(&body, mapping);
                 body.clear();
-                keeps_its_name = original == obfuscated;
+                is_repeated = !listed.insert(original);
+                keeps_its_name = original == obfuscated && !is_repeated;
             }
             line if keeps_its_name => body.extend(line),
             _ => {}
         }
-        completed.extend([text, "\n"]);
+        if !is_repeated {
+            completed.extend([text, "\n"]);
+        }
     }
     completed + &added_lines(&body, mapping)
 }
@@ -65,6 +71,12 @@ mod tests {
 
     fn residual(descriptor: &str) -> String {
         format!("      # {{\"id\":\"com.android.tools.r8.residualsignature\",\"signature\":\"{descriptor}\"}}\n")
+    }
+
+    #[test]
+    fn a_class_is_given_to_r8_once() {
+        let text = "ex.A -> a:\n    int size -> a\nex.B -> b:\n";
+        assert_eq!(complete(&Mapping::parse(&text.repeat(2)).unwrap()), text);
     }
 
     #[test]
