@@ -49,6 +49,7 @@ impl<'a> Catalog<'a> {
         let mut cursor = Cursor::new(self.dex.data(), extent.offset as usize);
         let mut prints = Vec::with_capacity(extent.count as usize);
         let mut offsets = Vec::new();
+        let mut string_spans = Vec::new();
         let mut walked = 0;
         for ordinal in 0..extent.count {
             if section.is_indexed() {
@@ -69,7 +70,11 @@ impl<'a> Catalog<'a> {
             if walked > self.dex.data().len() {
                 return Err(Error::new("strings overlap", start));
             }
+            if section == Section::Strings {
+                string_spans.push((start as u32, cursor.at as u32));
+            }
         }
+        check_end_to_end(string_spans, extent.offset)?;
         Ok((Ordinals::new(offsets), prints))
     }
 
@@ -133,6 +138,18 @@ impl<'a> Catalog<'a> {
         };
         (0..count).map(next).collect()
     }
+}
+
+/// ART and Tinker walk the strings from the start of their section, and must meet the ones that the ids point at.
+fn check_end_to_end(mut spans: Vec<(u32, u32)>, mut expected: u32) -> Result<()> {
+    spans.sort_unstable();
+    for (start, end) in spans {
+        if start != expected {
+            return Err(Error::new("a string does not start where the one before it ends", start as usize));
+        }
+        expected = end;
+    }
+    Ok(())
 }
 
 #[derive(Default)]

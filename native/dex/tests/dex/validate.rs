@@ -44,6 +44,21 @@ fn ids_must_ascend() {
 }
 
 #[test]
+fn strings_must_lie_end_to_end() {
+    let file = smali(21, &[&class(".field first:I\n.field second:I")]);
+    // A lost terminator makes two strings overlap, and an early one leaves a gap.
+    for damaged in [b"\x05firstx", b"\x04firs\0\0"] {
+        let file = edited(&file, Section::Strings, |strings| {
+            let at = strings.windows(7).position(|bytes| bytes == b"\x05first\0").unwrap();
+            strings[at..at + 7].copy_from_slice(damaged);
+        });
+        assert!(dexdump_verify(&file).is_err());
+        let error = Inventory::new(&Dex::parse(&file).unwrap()).err().unwrap();
+        assert_eq!(error.problem, "a string does not start where the one before it ends");
+    }
+}
+
+#[test]
 fn supertypes_must_come_first_from_dex_037() {
     for (api, expected) in [(21, None), (24, Some("a class is defined before its supertype"))] {
         let file = smali(api, &[&class(""), ".class Lapp/Sub;\n.super Lapp/Main;"]);
