@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use hotpatch_apk::{Archive, SigningKey};
+use hotpatch_apk::SigningKey;
 use hotpatch_delta::Release;
 
 use crate::pattern::FilePatterns;
 use crate::request::Signing;
-use crate::{Error, Request, Result, limits};
+use crate::{Error, Request, Result};
 
 /// What an entry is to a patch. The first group of patterns that matches decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +34,6 @@ impl<'a> Settings<'a> {
         require_file(&request.old_apk, "the base APK", "Give the APK that users have installed")?;
         require_file(&request.new_apk, "the new APK", "Build the fixed app first")?;
         check_values(request)?;
-        for apk in [&request.old_apk, &request.new_apk] {
-            limits::refuse_bomb(&Archive::open(apk)?)?;
-        }
         Ok(Self {
             request,
             release: request.runtime.as_deref().map(parse_release).transpose()?,

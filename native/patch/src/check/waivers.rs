@@ -4,6 +4,9 @@ use crate::finding::{BY_WAIVER, Code, Finding, Level};
 use crate::request::{Request, Waiver};
 use crate::{Error, Result};
 
+/// Tinker refuses these whatever `ignoreWarning` says, so a script that sets it has never agreed to them.
+const NEED_OWN_WAIVER: [Code; 3] = [Code::LoaderDependencyChanged, Code::LoaderSharesState, Code::LoaderSharesType];
+
 pub(super) fn validate(request: &Request) -> Result<()> {
     for Waiver { code, subject } in &request.waivers {
         Code::named(code).map_err(|unknown| Error::Setting(format!("a waiver is wrong: {unknown}")))?;
@@ -19,7 +22,9 @@ pub(super) fn validate(request: &Request) -> Result<()> {
 pub(crate) fn settle(findings: &mut Vec<Finding>, request: &Request) {
     let unused: Vec<Finding> = request.waivers.iter().filter_map(|waiver| apply(waiver, findings)).collect();
     findings.extend(unused);
-    for finding in findings.iter_mut().filter(|finding| request.ignore_warning && finding.level == Level::Error) {
+    let is_ignorable =
+        |finding: &&mut Finding| finding.level == Level::Error && !NEED_OWN_WAIVER.contains(&finding.code);
+    for finding in findings.iter_mut().filter(|_| request.ignore_warning).filter(is_ignorable) {
         finding.waived_by.get_or_insert_with(|| "ignoreWarning".into());
     }
     findings.sort_by_cached_key(|it| (!it.refuses(), it.level, it.code, it.waived_by.clone(), it.subject.clone()));

@@ -10,7 +10,7 @@ use hotpatch_apk::{Archive, Entry};
 use hotpatch_res::{Manifest, Table};
 
 pub(crate) use self::dex_file::{DexFile, class_n_name, class_n_number, read_dex, unwrap_dex};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 pub(crate) const MANIFEST: &str = "AndroidManifest.xml";
 pub(crate) const TABLE: &str = "resources.arsc";
@@ -26,6 +26,7 @@ pub(crate) struct Apk {
 impl Apk {
     pub fn open(path: &Path) -> Result<Self> {
         let archive = Archive::open(path)?;
+        limits::refuse_bomb(&archive)?;
         let Some(entry) = archive.entry(MANIFEST) else {
             let reason = match archive.entry("BundleConfig.pb") {
                 Some(_) => "it is an app bundle. Stores split those for each device, so no one patch fits. Ship APKs",

@@ -54,19 +54,14 @@ fn rejected(trial: &Trial, fault: Fault) -> Error {
     Error::Rejected { patch: trial.patch.display().to_string(), reason: super::outcome::printable(&fault.0) }
 }
 
-fn open_apk(path: &Path) -> Result<Apk> {
-    limits::refuse_bomb(&Archive::open(path)?)?;
-    Apk::open(path)
-}
-
 fn run(trial: &Trial, folder: Option<&Path>) -> Result<Outcome> {
     require_file(&trial.base, "the base APK", "Give the APK that users have installed")?;
     require_file(&trial.patch, "the patch", "Give a file such as patch_signed.apk")?;
     trial.new.iter().try_for_each(|new| require_file(new, "the new APK", "Give the fixed APK, or leave it out"))?;
     let release = trial.runtime.as_deref().map(parse_release).transpose()?;
-    let (base, patch) = (open_apk(&trial.base)?, Archive::open(&trial.patch)?);
+    let (base, patch) = (Apk::open(&trial.base)?, Archive::open(&trial.patch)?);
     limits::refuse_bomb(&patch)?;
-    let new = trial.new.as_deref().map(open_apk).transpose()?;
+    let new = trial.new.as_deref().map(Apk::open).transpose()?;
     let dex_bytes = main_dex_bytes(&base)?;
     let dex_files = dex_bytes.parse()?;
     let installed = dex_files.main(&base);

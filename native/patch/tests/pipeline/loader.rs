@@ -5,6 +5,7 @@ use std::fs;
 use hotpatch_patch::doctor::doctor;
 use hotpatch_patch::finding::Code;
 use hotpatch_patch::isolate::isolate_loader;
+use hotpatch_patch::request::Waiver;
 use hotpatch_testkit::{ApkBuilder, dexdump_verify, disassemble, tinker_apply_dex};
 
 use crate::fixture::{Case, app, class, dex, dex_for};
@@ -146,7 +147,10 @@ fn an_app_class_that_the_loader_calls_must_not_change_before_android_7() {
     let mapping = changed.folder.path().join("mapping.txt");
     fs::write(&mapping, "app.Logger -> a.b:\n").unwrap();
     let changed = changed.with(|request| request.old_mapping = Some(mapping));
+    let changed = changed.with(|request| request.ignore_warning = true);
     assert_eq!(changed.refusals(), [(Code::LoaderDependencyChanged, "app.Logger".into())]);
+    let waiver = Waiver { code: "loader-dependency-changed".into(), subject: "app.Logger".into() };
+    assert_eq!(changed.with(|request| request.waivers = vec![waiver]).refusals(), []);
 }
 
 #[test]
