@@ -17,17 +17,21 @@ pub fn rename_classes(dex: &Dex<'_>, rename: impl Fn(&[u8]) -> Option<Vec<u8>>) 
         return None;
     }
     let mut out = dex.data().to_vec();
-    let mut offsets: Vec<usize> =
-        (0..dex.count(Section::Strings)).map(|it| dex.offset_of(Section::Strings, it)).collect();
-    for (index, descriptor) in renamed {
-        set_u32(&mut out, dex.offset_of(Section::Types, index), offsets.len() as u32);
+    let count = dex.count(Section::Strings);
+    for ((index, _), name) in renamed.iter().zip(count..) {
+        set_u32(&mut out, dex.offset_of(Section::Types, *index), name);
+    }
+    // Strings must lie end to end, so the old ones move to where the new ones can follow them.
+    let mut layout = dex.layout().clone();
+    layout.sections[Section::Strings].offset = out.len() as u32;
+    let mut offsets = Vec::new();
+    for text in (0..count).map(|index| dex.string(index)).chain(renamed.iter().map(|(_, name)| name.as_slice())) {
         offsets.push(out.len());
-        let utf16_length = descriptor.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        let utf16_length = text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         push_uleb(&mut out, utf16_length as u32);
-        out.extend(descriptor.into_iter().chain([0]));
+        out.extend(text.iter().chain(&[0]));
     }
     pad(&mut out, 4);
-    let mut layout = dex.layout().clone();
     layout.string_ids = out.len() as u32;
     layout.sections[Section::Strings].count = offsets.len() as u32;
     out.extend(offsets.into_iter().flat_map(|offset| (offset as u32).to_le_bytes()));
