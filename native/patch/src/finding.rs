@@ -140,7 +140,7 @@ codes! {
         "Build bases with the plugin, which gives the loader its own copies.";
     LoaderHelperShared "loader-helper-shared" Warning
         "The compiler moved loader code into a class that the app shares. Before Android 7, a fix that changes that class has to send all its users again."
-        "Build bases with the plugin, or with -dontoptimize.";
+        "Build bases with the plugin and its isolateLoader on, or with -dontoptimize.";
     LoaderNotInMainDex "loader-not-in-main-dex" Error
         "Before Android 5 only classes.dex is there when the loader runs."
         "Keep the class in the main dex. If the app installs multidex before it needs the class, set allowLoaderInAnyDex.";
@@ -156,6 +156,9 @@ codes! {
     ClassesMoved "classes-moved" Note
         "The patch leaves these classes in the dex files that the base has them in, at no cost."
         "None is needed.";
+    NamesDrifted "names-drifted" Note
+        "Each renamed class is sent again, with every class that uses it. Data saved under the old names no longer finds them."
+        "Build the fix with the base's mapping.";
     ProtectedCodeInlined "protected-code-inlined" Warning
         "Android may have compiled the base ahead of time, with old methods inlined into callers that the patch does not replace."
         "Try the patch on a device that has run the packed app for a while.";
@@ -171,6 +174,9 @@ codes! {
     CustomDiffUnverified "custom-diff-unverified" Warning
         "The device abandons the patch unless the app's own patcher rebuilds each file from the command's diff."
         "Try the patch on a device before it ships.";
+    LibraryDiffCostly "library-diff-costly" Warning
+        "The device rebuilds this library in its Java heap, and abandons the patch if that runs out."
+        "Send it whole, with --send-whole or lib.sendWhole, at the price of a larger download.";
     AbiAdded "abi-added" Fatal
         "Android chose the app's ABI when it was installed, and would never load this library."
         "Build the fix for the base's ABIs.";

@@ -90,11 +90,13 @@ impl Default for DexSettings {
 pub struct LibSettings {
     /// Entries that are native libraries.
     pub pattern: Vec<String>,
+    /// Libraries that travel whole, because applying a diff would need too much memory on the device.
+    pub send_whole: Vec<String>,
 }
 
 impl Default for LibSettings {
     fn default() -> Self {
-        Self { pattern: vec!["lib/*/*.so".into()] }
+        Self { pattern: vec!["lib/*/*.so".into()], send_whole: Vec::new() }
     }
 }
 

@@ -44,6 +44,9 @@ pub struct Arguments {
     /// R8's mapping.txt of the fixed APK
     #[arg(long, value_name = "FILE")]
     new_mapping: Option<PathBuf>,
+    /// Send the libraries that match whole, never as diffs
+    #[arg(long, value_name = "PATTERN")]
+    send_whole: Vec<String>,
     /// The base's whole TINKER_ID [default: from its manifest]
     #[arg(long, value_name = "ID")]
     tinker_id: Option<String>,
@@ -58,6 +61,7 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         Some(path) => super::load_config(path, Overrides { signing, ..Overrides::default() })?,
         None => Request { signing, ..Request::default() },
     };
+    request.lib.send_whole.extend(arguments.send_whole);
     request.ignore_warning |= arguments.ignore_warning;
     request.waivers.extend(arguments.waive);
     for (field, id) in [("TINKER_ID", arguments.tinker_id), ("NEW_TINKER_ID", arguments.new_tinker_id)] {

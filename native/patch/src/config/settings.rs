@@ -27,7 +27,7 @@ pub fn request(values: &Values<'_>, overrides: Overrides, warnings: &mut Vec<Rem
             loader: list(values, Setting::Loader),
             ignore_warning_loader: list(values, Setting::LoaderIgnoreChange),
         },
-        lib: LibSettings { pattern: patterns(values, Setting::LibPattern)? },
+        lib: LibSettings { pattern: patterns(values, Setting::LibPattern)?, ..LibSettings::default() },
         res: ResSettings {
             pattern: patterns(values, Setting::ResPattern)?,
             ignore_change: list(values, Setting::ResIgnoreChange),

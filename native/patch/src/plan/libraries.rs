@@ -3,16 +3,23 @@ use rayon::prelude::*;
 use super::Payload;
 use super::files::{self, Files};
 use crate::Result;
+use crate::finding::{Code, Finding};
 use crate::meta::{SO_META, md5, split_path};
+use crate::pattern::FilePatterns;
 use crate::pipeline::Comparison;
 use crate::report::Part;
 use crate::settings::Role;
 
+/// Half of the Java heap that a modest phone gives an app.
+const COSTLY: u64 = 64 << 20;
+
 /// The device cannot delete a library, so only added and changed ones count.
 pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     let custom = comparison.settings.request.custom_diff.as_ref();
+    let send_whole = FilePatterns::new(&comparison.settings.request.lib.send_whole);
     let changes = comparison.entries.par_iter().filter(|change| change.role == Role::Library);
     let planned = changes.filter_map(|change| Some((change.old, change.new?))).map(|(before, after)| {
+        let before = before.filter(|_| !send_whole.matches(&after.name));
         let (old, new) =
             rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
         let (old, new) = (old?, new?);
@@ -31,4 +38,15 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         payloads.push(Payload::meta(SO_META, lines));
     }
     Ok(Files { payloads, has_diffs })
+}
+
+/// To apply a diff, the device holds the old file and the result in memory.
+pub(super) fn costly_diffs(comparison: &Comparison<'_>) -> Vec<Finding> {
+    let send_whole = FilePatterns::new(&comparison.settings.request.lib.send_whole);
+    let diffed = comparison.entries.iter().filter(|it| it.role == Role::Library && !send_whole.matches(it.name));
+    let needs = diffed.filter_map(|change| Some((change.name, change.old?.size + change.new?.size)));
+    let finding = |(name, need): (&str, u64)| {
+        Finding::new(Code::LibraryDiffCostly, name, format!("a diff needs {} MiB", need >> 20))
+    };
+    needs.filter(|&(_, need)| need > COSTLY).map(finding).collect()
 }

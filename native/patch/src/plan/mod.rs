@@ -52,6 +52,7 @@ pub(crate) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
     let (libraries, resources, request) = (libraries?, resources?, comparison.settings.request);
     let custom = request.custom_diff.as_ref().filter(|_| libraries.has_diffs || resources.has_diffs);
     plan.findings.extend(custom.map(|custom| custom_diff::finding(custom, comparison)).transpose()?);
+    plan.findings.extend(libraries::costly_diffs(comparison));
     plan.findings.extend(unusable_id(comparison));
     plan.payloads.extend(libraries.payloads.into_iter().chain(resources.payloads).chain(ark::plan(request)?));
     components::plan(comparison, &mut plan)?;

@@ -70,7 +70,8 @@ fn findings(group: &[Finding]) -> Vec<String> {
 fn how_to_waive(finding: &Finding) -> String {
     let (code, subject) = (finding.code.name(), printable(&finding.subject));
     let for_shell = subject.replace('\'', r"'\''");
-    format!("--waive '{code}:{for_shell}'")
+    let for_groovy = subject.replace('\\', r"\\").replace('\'', r"\'");
+    format!("--waive '{code}:{for_shell}', or in Gradle: waive '{code}', '{for_groovy}'")
 }
 
 fn changes(counts: Counts) -> Option<String> {

@@ -122,3 +122,18 @@ fn a_changed_loader_class_is_refused() {
     let refusals = case.with(|request| request.dex.loader = vec!["a.Ea*".into()]).refusals();
     assert_eq!(refusals.iter().map(|(code, _)| *code).collect::<Vec<_>>(), [Code::LoaderChanged]);
 }
+
+#[test]
+fn names_that_drifted_are_counted() {
+    let with_new_mapping = |mapping: &str| {
+        let old = dex(&[class("a.a", "cart"), class("a.b", "shop")]);
+        let case = Case::of_code(&[old], &[dex(&[class("a.a", "shop"), class("a.b", "cart")])]);
+        let paths = ["old.txt", "new.txt"].map(|name| case.folder.path().join(name));
+        std::fs::write(&paths[0], "app.Cart -> a.a:\napp.Shop -> a.b:\n").unwrap();
+        std::fs::write(&paths[1], mapping).unwrap();
+        let case = case.with(|request| [request.old_mapping, request.new_mapping] = paths.map(Some));
+        case.report().findings.into_iter().find(|it| it.code == Code::NamesDrifted).map(|it| it.detail)
+    };
+    assert!(with_new_mapping("app.Shop -> a.a:\napp.Cart -> a.b:\n").unwrap().starts_with("2 of the 2 classes"));
+    assert_eq!(with_new_mapping("app.Cart -> a.a:\napp.Shop -> a.b:\n"), None);
+}

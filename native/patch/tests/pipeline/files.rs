@@ -113,3 +113,13 @@ fn an_app_bundle_is_refused_with_the_reason() {
     let error = hotpatch_patch::make_patch(&case.request).unwrap_err().to_string();
     assert!(error.contains("old.apk") && error.contains("app bundle"), "{error}");
 }
+
+#[test]
+fn a_huge_library_gets_a_warning_and_can_travel_whole() {
+    let name = "lib/x86/libhuge.so";
+    let old = vec![7; 33 << 20];
+    let case = Case::new(&app().stored_entry(name, &old), &app().stored_entry(name, edited(old)));
+    assert_eq!(case.report().findings[0].code, Code::LibraryDiffCostly);
+    let whole = case.with(|request| request.lib.send_whole = vec!["*/libhuge.so".into()]).made();
+    assert_eq!((whole.findings(), whole.entries[name].content.len()), (vec![], 33 << 20));
+}

@@ -68,9 +68,13 @@ abstract class LibSettings
         lock: SettingsLock,
     ) {
         internal val patterns = Patterns("lib.pattern", lock)
+        internal val whole = Patterns("lib.sendWhole", lock)
 
         /** Entries that are native libraries. Unless set, those under `lib`. */
         var pattern: Iterable<CharSequence> by patterns
+
+        /** Libraries that travel whole, never as diffs. */
+        var sendWhole: Iterable<CharSequence> by whole
     }
 
 /** `res { }`: resources and assets. */

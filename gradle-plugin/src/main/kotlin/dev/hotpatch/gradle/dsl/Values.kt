@@ -25,7 +25,7 @@ internal fun TinkerPatchExtension.requestJson(): String =
                     "loader" to dex.loaders.orNull(),
                     "ignoreWarningLoader" to dex.tolerated.orNull(),
                 ),
-            "lib" to mapOf("pattern" to lib.patterns.orNull()),
+            "lib" to mapOf("pattern" to lib.patterns.orNull(), "sendWhole" to lib.whole.orNull()),
             "res" to
                 mapOf(
                     "pattern" to res.patterns.orNull(),
