@@ -15,6 +15,12 @@ pub const MAX_SIGNING_FILE_SIZE: u64 = 128 << 20;
 /// The most rounds that a keystore may ask for to derive a key from a password. The JDK has the same cap.
 pub const MAX_KEY_DERIVATION_ROUNDS: u32 = 5_000_000;
 
+/// The most safes in a PKCS#12 store, each of which may need a key of its own. Tools write two.
+pub const MAX_KEYSTORE_SAFES: usize = 8;
+
+/// The most keys and certificates in a PKCS#12 store.
+pub const MAX_KEYSTORE_BAGS: usize = 4096;
+
 /// The deepest nesting of open-ended ASN.1 values in a keystore or signature block.
 pub const MAX_ASN1_DEPTH: usize = 32;
 

@@ -47,7 +47,8 @@ impl Parser<'_> {
                     let (key, chain_length) = (self.blob()?, self.cursor.u32_be()?);
                     let mut chain = (0..chain_length).map(|_| self.certificate(version)).collect::<Option<Vec<_>>>()?;
                     chain.truncate(1);
-                    keystore.keys.push(KeyEntry { alias, key, encrypted: true, certificates: chain });
+                    let certificates = chain.into_iter().map(Into::into).collect();
+                    keystore.keys.push(KeyEntry { alias, key, encrypted: true, certificates });
                 }
                 CERTIFICATE_ENTRY => {
                     self.certificate(version)?;

@@ -11,6 +11,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::rc::Rc;
 
 use crate::crypto::asn1::{self, Malformed, Reader};
 use crate::crypto::certificate::Certificate;
@@ -98,7 +99,7 @@ struct KeyEntry {
     key: Blob,
     encrypted: bool,
     /// The certificates that may be the key's own.
-    certificates: Vec<Blob>,
+    certificates: Vec<Rc<Blob>>,
 }
 
 impl Keystore {

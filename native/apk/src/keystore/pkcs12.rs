@@ -1,11 +1,14 @@
 //! PKCS#12 (RFC 7292): safes of bags, each bag a key or a certificate, under one MAC.
 
+use std::rc::Rc;
+
 use super::pbe::{self, Purpose};
 use super::{Blob, KeyEntry, Keystore};
 use crate::crypto::asn1::{CONTEXT_0, Malformed, Reader, SEQUENCE, SET};
 use crate::crypto::hash::Hash;
 use crate::crypto::oid;
 use crate::error::KeystoreFault;
+use crate::limits::{MAX_KEYSTORE_BAGS, MAX_KEYSTORE_SAFES};
 
 const VERSION_3: &[u8] = &[2, 1, 3];
 
@@ -33,10 +36,15 @@ pub fn parse(bytes: &[u8], password: &str) -> Result<Keystore, KeystoreFault> {
     for safe in open_safes(&safes, password)?.contents {
         let mut list = safe.reader().enter(SEQUENCE)?;
         while !list.is_empty() {
+            require_fewer(bags.len(), MAX_KEYSTORE_BAGS, "keys and certificates")?;
             bags.push(Bag::parse(&mut list)?);
         }
     }
     Ok(pair_up(&bags))
+}
+
+fn require_fewer(count: usize, limit: usize, what: &str) -> Result<(), KeystoreFault> {
+    if count < limit { Ok(()) } else { Err(KeystoreFault::UnsupportedProtection(format!("more than {limit} {what}"))) }
 }
 
 fn mac_holds(mut fields: Reader, safes: &[u8], password: &str) -> Result<bool, KeystoreFault> {
@@ -59,6 +67,7 @@ fn open_safes(safes: &Blob, password: &str) -> Result<OpenSafes, KeystoreFault> 
     let mut list = safes.reader().enter(SEQUENCE)?;
     let mut open = OpenSafes::default();
     while !list.is_empty() {
+        require_fewer(open.contents.len(), MAX_KEYSTORE_SAFES, "safes")?;
         let (kind, mut safe) = list.identified()?;
         let mut content = safe.enter(CONTEXT_0)?;
         open.contents.push(match kind.as_str() {
@@ -83,7 +92,7 @@ struct Bag {
 
 enum Content {
     Key { key: Blob, encrypted: bool },
-    Certificate(Blob),
+    Certificate(Rc<Blob>),
     Other,
 }
 
@@ -98,7 +107,7 @@ impl Bag {
             },
             oid::CERTIFICATE_BAG => {
                 let (_x509, mut certificate) = value.children().identified()?;
-                Content::Certificate(Blob::from_string(certificate.enter(CONTEXT_0)?.any()?)?)
+                Content::Certificate(Blob::from_string(certificate.enter(CONTEXT_0)?.any()?)?.into())
             }
             _ => Content::Other,
         };
@@ -117,7 +126,7 @@ impl Bag {
         Ok(bag)
     }
 
-    fn certificate(&self) -> Option<Blob> {
+    fn certificate(&self) -> Option<Rc<Blob>> {
         if let Content::Certificate(certificate) = &self.content { Some(certificate.clone()) } else { None }
     }
 }

@@ -60,6 +60,18 @@ fn loads_what_openssl_exports() {
     }
 }
 
+#[test]
+fn refuses_a_store_with_thousands_of_certificates() {
+    run(
+        "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=A -keyout one.key -out one.pem",
+    );
+    fs::write(path("many.pem"), fs::read(path("one.pem")).unwrap().repeat(4100)).unwrap();
+    run(&format!(
+        "openssl pkcs12 -export -in one.pem -inkey one.key -certfile many.pem -out many.p12 -passout pass:{PASSWORD}"
+    ));
+    assert!(fault("many.p12", PASSWORD, "1", PASSWORD).to_string().contains("more than 4096"));
+}
+
 fn wrong_key_password(alias: &str) -> KeystoreFault {
     KeystoreFault::WrongKeyPassword { alias: alias.into() }
 }
