@@ -109,7 +109,7 @@ pub struct ResSettings {
     pub ignore_change: Vec<String>,
     /// Entries exempt from the check on animations.
     pub ignore_change_warning: Vec<String>,
-    /// In KiB. An edited entry above it may travel as a diff.
+    /// In KiB. Only a larger entry goes through a custom diff command.
     pub large_mod_size: i64,
 }
 

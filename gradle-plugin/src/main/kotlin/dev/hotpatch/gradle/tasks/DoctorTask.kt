@@ -59,6 +59,7 @@ internal abstract class DiagnoseTask : CoreTask() {
 @UntrackedTask(because = "A warning must show even when the diagnosis comes from the cache")
 internal abstract class DoctorTask : DefaultTask() {
     @get:InputFile
+    @get:PathSensitive(PathSensitivity.NONE)
     abstract val diagnosis: RegularFileProperty
 
     @TaskAction
