@@ -18,7 +18,7 @@ pub fn error(text: &str) {
     diagnostic("error", text);
 }
 
-fn diagnostic(level: &str, text: &str) {
+pub fn diagnostic(level: &str, text: &str) {
     // There is nowhere left to report this write's failure.
     let _ = writeln!(io::stderr(), "{level}: {}", text.trim_end());
 }

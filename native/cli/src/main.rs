@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod failure;
+mod progress;
 
 use std::env;
 use std::ffi::OsString;

@@ -230,7 +230,7 @@ codes! {
         "Remove it, or copy the subject exactly as the finding gives it.";
     StaleOutput "stale-output" Warning
         "This file is from an earlier run, and does not hold this fix."
-        "Delete it, or turn signing on to replace it.";
+        "Delete it, or turn that form of the patch on to replace it.";
 }
 
 impl Code {

@@ -25,10 +25,12 @@ pub mod prepare;
 pub mod report;
 pub mod request;
 mod settings;
+mod stage;
 mod verify;
 
 pub use error::{Error, Result};
-pub use pipeline::make_patch;
+pub use pipeline::{make_patch, make_patch_watched};
 pub use report::Report;
 pub use request::Request;
+pub use stage::Stage;
 pub use verify::{Outcome, Signature, Trial, apply_patch, verify_patch};

@@ -33,6 +33,13 @@ pub(crate) fn split_path(path: &str) -> (&str, &str) {
     path.rsplit_once('/').unwrap_or(("", path))
 }
 
+/// What Android chooses a file's reader by, such as `.xml` or `.9.png`.
+pub(crate) fn extension(path: &str) -> &str {
+    let name = split_path(path).1;
+    let start = name.rfind('.').unwrap_or(name.len());
+    &name[name[..start].strip_suffix(".9").map_or(start, str::len)..]
+}
+
 /// Joins records, each ending in a line break, with blank lines where that keeps a character within one piece.
 pub(crate) fn join_records(records: impl IntoIterator<Item = String>) -> Vec<u8> {
     let mut text = Vec::new();

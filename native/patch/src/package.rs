@@ -1,21 +1,22 @@
 //! Puts the payloads into zips, signed and not.
 
-use hotpatch_apk::{Archive, Effort, Packed, SigningKey, sign_jar, write_zip};
+use hotpatch_apk::{Archive, Effort, Packed, sign_jar, write_zip};
 use rayon::prelude::*;
 
 use crate::Result;
 use crate::meta::must_be_signed;
 use crate::plan::Payload;
 use crate::report::Part;
+use crate::settings::Settings;
 
 pub(crate) const UNSIGNED: &str = "patch_unsigned.apk";
 pub(crate) const SIGNED: &str = "patch_signed.apk";
 pub(crate) const SIGNED_SMALLEST: &str = "patch_signed_7zip.apk";
 
 /// The patch in each of its forms, labelled with their file names. Signing adds its entries to `payloads`.
-pub(crate) fn package(payloads: &mut Vec<Payload>, key: Option<&SigningKey>, min_sdk: u32) -> Result<Vec<Archive>> {
+pub(crate) fn package(payloads: &mut Vec<Payload>, settings: &Settings<'_>, min_sdk: u32) -> Result<Vec<Archive>> {
     let unsigned = zip(UNSIGNED, payloads.iter().map(|payload| payload.packed.clone()).collect())?;
-    let Some(key) = key else { return Ok(vec![unsigned]) };
+    let Some(key) = &settings.key else { return Ok(vec![unsigned]) };
 
     // The device verifies no other entry, and the meta files hold the digests of code, libraries and the table.
     let meta = unsigned.entries().iter().filter(|entry| must_be_signed(&entry.name));
@@ -25,6 +26,9 @@ pub(crate) fn package(payloads: &mut Vec<Payload>, key: Option<&SigningKey>, min
     let signature = sign_jar(&meta, key, min_sdk)?;
     payloads.splice(..0, signature.iter().map(|(name, content)| Payload::new(Part::Signature, name, content)));
     let signed = zip(SIGNED, payloads.iter().map(|payload| payload.packed.clone()).collect())?;
+    if !settings.wants_smallest() {
+        return Ok(vec![unsigned, signed]);
+    }
 
     let smallest = signed.entries().par_iter().zip(&*payloads).with_max_len(1).map(|(entry, payload)| {
         let again = Packed::new(&entry.name, &signed.read(entry)?, Effort::Smallest);

@@ -10,7 +10,7 @@ use crate::finding::{Code, Finding};
 use crate::open::{Apk, DexFile, TABLE};
 use crate::report::{Counts, Input, Output, PatchEntry};
 use crate::settings::{Role, Settings};
-use crate::{Error, Report, Request, Result, check, output, package, plan, verify};
+use crate::{Error, Report, Request, Result, Stage, check, output, package, plan, verify};
 
 /// Both APKs and what differs between them.
 pub(crate) struct Comparison<'a> {
@@ -52,16 +52,25 @@ pub(crate) fn compare<T>(
 
 /// Makes, verifies and writes a patch. On any error, no file has been touched.
 pub fn make_patch(request: &Request) -> Result<Report> {
-    let settings = Settings::new(request)?;
-    let (old, new) = rayon::join(|| Apk::open(&request.old_apk), || Apk::open(&request.new_apk));
-    compare(&settings, &old?, &new?, patch)
+    make_patch_watched(request, &mut |_| {})
 }
 
-fn patch(comparison: &Comparison<'_>) -> Result<Report> {
+/// As [`make_patch`], calling `begin` as each stage begins.
+pub fn make_patch_watched(request: &Request, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
+    begin(Stage::Open);
+    let settings = Settings::new(request)?;
+    let (old, new) = rayon::join(|| Apk::open(&request.old_apk), || Apk::open(&request.new_apk));
+    begin(Stage::Compare);
+    compare(&settings, &old?, &new?, |comparison| patch(comparison, begin))
+}
+
+fn patch(comparison: &Comparison<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
+    begin(Stage::Check);
     let Comparison { settings, old, new, .. } = comparison;
     let request = settings.request;
     let mut report = report(comparison);
     report.findings = check::check(comparison)?;
+    begin(Stage::Encode);
     let mut plan = plan::plan(comparison)?;
     report.findings.append(&mut plan.findings);
     if plan.payloads.len() == 1 {
@@ -72,18 +81,23 @@ fn patch(comparison: &Comparison<'_>) -> Result<Report> {
         ));
     }
     let path = |name: &str| request.output_dir.join(format!("{}{name}", request.output_prefix));
-    for stale in
-        [package::SIGNED, package::SIGNED_SMALLEST].map(path).iter().filter(|it| settings.key.is_none() && it.exists())
-    {
-        report.findings.push(Finding::new(Code::StaleOutput, stale.display().to_string(), "this run signs nothing"));
+    let not_written = [
+        (package::SIGNED, settings.key.is_none(), "this run signs nothing"),
+        (package::SIGNED_SMALLEST, !settings.wants_smallest(), "this run does not write that form"),
+    ];
+    for (name, _, why) in not_written.into_iter().filter(|&(name, is_left, _)| is_left && path(name).exists()) {
+        report.findings.push(Finding::new(Code::StaleOutput, path(name).display().to_string(), why));
     }
     check::settle(&mut report.findings, request);
     if report.findings.iter().any(Finding::refuses) {
         return Err(Error::Refused(Box::new(report)));
     }
 
-    let forms = package::package(&mut plan.payloads, settings.key.as_ref(), old.manifest.min_sdk)?;
+    begin(Stage::Package);
+    let forms = package::package(&mut plan.payloads, settings, old.manifest.min_sdk)?;
+    begin(Stage::Verify);
     verify::verify(comparison, &forms)?;
+    begin(Stage::Write);
     let files: Vec<_> = forms.iter().map(|form| (path(form.label()), form.bytes())).collect();
     output::write_all(&files, &[&request.old_apk, &request.new_apk])?;
 

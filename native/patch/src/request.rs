@@ -42,6 +42,8 @@ pub struct Request {
     pub custom_diff: Option<CustomDiff>,
     /// Without it only the unsigned patch is written.
     pub signing: Option<Signing>,
+    /// Leaves out `patch_signed_7zip.apk`, whose compression takes most of a large patch's time.
+    pub skip_seven_zip: bool,
 }
 
 /// Lets one finding pass.

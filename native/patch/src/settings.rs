@@ -45,6 +45,11 @@ impl<'a> Settings<'a> {
         })
     }
 
+    /// Whether `patch_signed_7zip.apk` is written, and time spent on it.
+    pub fn wants_smallest(&self) -> bool {
+        self.key.is_some() && !self.request.skip_seven_zip
+    }
+
     pub fn role(&self, name: &str) -> Role {
         let groups = [(&self.dex, Role::Dex), (&self.libraries, Role::Library), (&self.resources, Role::Resource)];
         groups.into_iter().find(|(patterns, _)| patterns.matches(name)).map_or(Role::Other, |(_, role)| role)

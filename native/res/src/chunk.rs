@@ -9,7 +9,7 @@ pub const ABSENT: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug)]
 pub struct Region<'data> {
     pub bytes: &'data [u8],
-    start: usize,
+    pub start: usize,
     structure: &'static str,
 }
 
@@ -40,6 +40,11 @@ impl<'data> Region<'data> {
 
     pub fn tail(&self, at: usize) -> Result<Self> {
         self.slice(at, self.bytes.len().saturating_sub(at))
+    }
+
+    /// `part` must lie within.
+    pub fn up_to_end_of(&self, part: Self) -> &'data [u8] {
+        &self.bytes[..part.start + part.bytes.len() - self.start]
     }
 
     pub fn array(&self, at: usize, count: u32, item_size: usize) -> Result<Self> {

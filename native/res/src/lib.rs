@@ -2,6 +2,7 @@
 //!
 //! [`Table`] borrows `resources.arsc`. [`Element`] is compiled XML as a tree, and [`Manifest`] adds what Android
 //! reads from one. No input makes a reader panic: an [`Error`] names the damaged structure and its offset.
+//! [`realign`] rewrites a table to resemble another.
 //! [`decode_text`] reads the files that people type, and [`parse_r_txt`] the symbols of a build.
 
 mod chunk;
@@ -14,14 +15,16 @@ mod string_pool;
 mod table;
 mod text;
 mod value;
+mod write;
 mod xml;
 
 pub use error::{Error, Result};
 pub use manifest::{Manifest, attr};
 pub use r_txt::{RTxtError, Symbol, parse_r_txt};
 pub use source_xml::{SourceXml, SourceXmlError};
-pub use string_pool::{Span, StringPool};
+pub use string_pool::{Span, StringPool, Styled};
 pub use table::{Bag, Config, Content, Entry, OtherChunk, Package, Resource, Table, TypeSpec};
 pub use text::{Text, TextError, decode_text};
 pub use value::{ResourceId, Value};
+pub use write::realign;
 pub use xml::{Attribute, Element};

@@ -7,26 +7,35 @@ use crate::chunk::{ABSENT, Chunk, Region};
 use crate::limits::MAX_TEXT;
 
 pub(crate) const STRING_POOL: u16 = 0x0001;
-const UTF8_FLAG: u32 = 0x100;
+pub(crate) const UTF8_FLAG: u32 = 0x100;
 
 /// Strings by index, decoded on request.
 #[derive(Clone, Copy, Debug)]
 pub struct StringPool<'data> {
-    string_offsets: Region<'data>,
-    style_offsets: Region<'data>,
-    strings: Region<'data>,
-    styles: Region<'data>,
+    pub(crate) chunk: &'data [u8],
+    pub(crate) string_offsets: Region<'data>,
+    pub(crate) style_offsets: Region<'data>,
+    /// To the end of the chunk.
+    pub(crate) strings: Region<'data>,
+    pub(crate) styles: Region<'data>,
     is_utf8: bool,
 }
 
 /// Markup over part of a string, such as `<b>`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     /// The tag's index in the same pool.
     pub tag: u32,
     /// Inclusive, in UTF-16 units.
     pub first: u32,
     pub last: u32,
+}
+
+/// A string as stored, and the tag and range of each span.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Styled<'data> {
+    pub raw: &'data [u8],
+    pub spans: Vec<(&'data [u8], u32, u32)>,
 }
 
 impl<'data> StringPool<'data> {
@@ -36,6 +45,7 @@ impl<'data> StringPool<'data> {
         let section = |count: u32, start: u32| if count == 0 { whole.slice(0, 0) } else { whole.tail(start as usize) };
         let string_offsets = body.array(0, string_count, 4)?;
         Ok(Self {
+            chunk: whole.bytes,
             string_offsets,
             style_offsets: body.array(string_offsets.bytes.len(), style_count, 4)?,
             strings: section(string_count, header.u32(20)?)?,
@@ -84,12 +94,28 @@ impl<'data> StringPool<'data> {
         Ok(spans)
     }
 
+    /// The string with its markup, in a form that can be compared with a string of another pool in the same encoding.
+    pub fn styled(&self, index: u32) -> Result<Styled<'data>> {
+        let spans = self.spans(index)?.into_iter().map(|span| Ok((self.raw(span.tag)?, span.first, span.last)));
+        Ok(Styled { raw: self.raw(index)?, spans: spans.collect::<Result<_>>()? })
+    }
+
+    /// The string with its length, and without its terminator.
+    pub(crate) fn stored(&self, index: u32) -> Result<&'data [u8]> {
+        let content = self.encoded(index)?;
+        Ok(self.start_of(index)?.up_to_end_of(content))
+    }
+
     fn encoded(&self, index: u32) -> Result<Region<'data>> {
+        let string = self.start_of(index)?;
+        if self.is_utf8 { utf8_content(string) } else { utf16_content(string) }
+    }
+
+    fn start_of(&self, index: u32) -> Result<Region<'data>> {
         if index as usize >= self.len() {
             return Err(self.string_offsets.error(format!("string {index} is used, but it has only {}", self.len())));
         }
-        let string = self.strings.tail(self.string_offsets.u32(index as usize * 4)? as usize)?.named("string");
-        if self.is_utf8 { utf8_content(string) } else { utf16_content(string) }
+        Ok(self.strings.tail(self.string_offsets.u32(index as usize * 4)? as usize)?.named("string"))
     }
 }
 

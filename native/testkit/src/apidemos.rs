@@ -1,11 +1,8 @@
 //! Real apps: three releases of Appium's build of Android's ApiDemos (Apache-2.0).
 
-use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
 
-use crate::cache::{cached, sha256};
-use crate::tool;
+use crate::npm_file;
 
 const RELEASES: [(&str, &str); 3] = [
     ("4.0.0", "3efb40c744f97ff7023d33c43fc90186719fe7fb60eabd0e857e1da5fd58c258"),
@@ -23,23 +20,10 @@ pub struct ApkPair {
 
 /// 4.0.0 to 4.1.1 and 4.1.1 to 5.0.0: debug builds in dex 035, with neither Tinker's runtime nor a TINKER_ID.
 pub fn apidemos_pairs() -> [ApkPair; 2] {
-    let [first, second, third] = RELEASES.map(|(version, digest)| fetch(version, digest));
+    let [first, second, third] = RELEASES
+        .map(|(version, digest)| npm_file(&format!("android-apidemos@{version}"), "apks/ApiDemos-debug.apk", digest));
     [
         ApkPair { name: "apidemos-4", old: first, new: second.clone() },
         ApkPair { name: "apidemos-5", old: second, new: third },
     ]
-}
-
-fn fetch(version: &str, digest: &str) -> PathBuf {
-    let file = format!("apidemos-{version}.apk");
-    let folder = cached("apidemos", digest, |folder| {
-        let package = format!("android-apidemos@{version}");
-        let printed = tool::run(Command::new("npm").args(["pack", "--silent", &package]).current_dir(folder));
-        let tarball = folder.join(tool::text(&printed).trim());
-        let apk = tool::run(Command::new("tar").arg("-xzOf").arg(&tarball).arg("package/apks/ApiDemos-debug.apk"));
-        assert_eq!(sha256(&apk), digest, "the APK in {package} is not the pinned one");
-        tool::write(folder.join(&file), apk);
-        fs::remove_file(tarball).expect("the tarball can be removed");
-    });
-    folder.join(file)
 }

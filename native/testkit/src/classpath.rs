@@ -26,7 +26,8 @@ pub fn java_classpath() -> OsString {
     join([other_release(), vec![classes], tools].concat())
 }
 
-pub(crate) fn generator_classpath() -> OsString {
+/// The class path of Tinker's generator.
+pub fn generator_classpath() -> OsString {
     join([other_release(), files(&packages().join("generator"), "jar")].concat())
 }
 

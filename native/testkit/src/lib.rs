@@ -16,14 +16,16 @@ mod judge;
 mod jvm;
 mod keystore;
 mod maven;
+mod npm;
 mod tinker;
 mod tool;
 
 pub use apidemos::{ApkPair, apidemos_pairs};
 pub use apk::{ApkBuilder, aapt2, android_framework};
 pub use archive::{Entry, read_zip, write_zip};
-pub use classpath::java_classpath;
+pub use classpath::{generator_classpath, java_classpath};
 pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};
 pub use judge::{Verdict, judge};
 pub use keystore::{KeyAlgorithm, Keystore, StoreFormat, keystore, keystore_with_passwords};
+pub use npm::npm_file;
 pub use tinker::{tinker_apply_dex, tinker_bsdiff, tinker_bspatch, tinker_diff_dex, tinker_patch, tinker_release};

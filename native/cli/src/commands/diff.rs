@@ -53,6 +53,12 @@ pub struct Arguments {
     /// The fixed APK's whole TINKER_ID [default: from its manifest]
     #[arg(long, value_name = "ID")]
     new_tinker_id: Option<String>,
+    /// Do not write patch_signed_7zip.apk, the smallest and slowest form
+    #[arg(long = "no-7zip")]
+    skip_seven_zip: bool,
+    /// Print the time of each stage
+    #[arg(long)]
+    timings: bool,
 }
 
 pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure> {
@@ -67,7 +73,8 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
     for (field, id) in [("TINKER_ID", arguments.tinker_id), ("NEW_TINKER_ID", arguments.new_tinker_id)] {
         request.package_fields.extend(id.map(|id| (field.to_owned(), id)));
     }
-    super::build(&Request {
+    request.skip_seven_zip |= arguments.skip_seven_zip;
+    let request = Request {
         old_apk: arguments.old,
         new_apk: arguments.new,
         output_dir: arguments.out,
@@ -75,7 +82,8 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         new_mapping: arguments.new_mapping,
         runtime,
         ..request
-    })
+    };
+    super::build(&request, arguments.timings)
 }
 
 /// A code has no colon, and a subject may.

@@ -10,10 +10,11 @@ pub mod verify;
 use std::path::Path;
 
 use hotpatch_patch::config::{self, Overrides};
-use hotpatch_patch::{Request, make_patch};
+use hotpatch_patch::{Request, make_patch_watched};
 
 use crate::console;
 use crate::failure::Failure;
+use crate::progress::Progress;
 
 fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
     let loaded = config::load(path, overrides);
@@ -22,7 +23,11 @@ fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
     loaded.map(|config| config.request).map_err(Failure::bad_setting)
 }
 
-fn build(request: &Request) -> Result<(), Failure> {
-    console::result(&make_patch(request)?.text());
+fn build(request: &Request, timings: bool) -> Result<(), Failure> {
+    let mut progress = Progress::default();
+    console::result(&make_patch_watched(request, &mut |stage| progress.begin(stage))?.text());
+    if timings {
+        progress.print_timings();
+    }
     Ok(())
 }

@@ -78,7 +78,7 @@ pub fn run(arguments: &[OsString]) -> Result<(), Failure> {
 
     let text = |value: OsString| value.to_string_lossy().into_owned();
     let request = super::load_config(&config, Overrides { custom_path: flags.custom_path.map(text), signing: None })?;
-    super::build(&Request { old_apk, new_apk, output_dir, runtime: flags.runtime.map(text), ..request })
+    super::build(&Request { old_apk, new_apk, output_dir, runtime: flags.runtime.map(text), ..request }, false)
 }
 
 fn xml_file(path: OsString) -> Result<PathBuf, Failure> {

@@ -31,8 +31,20 @@ pub enum Error {
     Damaged { part: &'static str, offset: usize, fault: &'static str },
 }
 
+/// How hard the blocks of a diff are compressed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    /// About a twentieth smaller, in several times as long.
+    Smallest,
+}
+
 /// A diff that turns `old` into `new`. The same inputs give the same bytes.
 pub fn diff(old: &[u8], new: &[u8]) -> Result<Vec<u8>, Error> {
+    diff_with(old, new, Effort::Quick)
+}
+
+pub fn diff_with(old: &[u8], new: &[u8], effort: Effort) -> Result<Vec<u8>, Error> {
     let size = old.len().max(new.len());
     if size > MAX_SIZE {
         return Err(Error::TooLarge { size });
@@ -44,7 +56,7 @@ pub fn diff(old: &[u8], new: &[u8]) -> Result<Vec<u8>, Error> {
         best = std::cmp::min_by_key(best, blocks(matcher::STEADY), write::Blocks::rough_size);
     }
     drop(index);
-    Ok(best.container())
+    Ok(best.container(effort))
 }
 
 /// A stretch of the new file and the stretch of the old one that it equals or resembles.

@@ -2,13 +2,13 @@
 
 use libdeflater::{CompressionLvl, Compressor};
 
-use super::Span;
 use super::words::common_prefix;
+use super::{Effort, Span};
 
 const MAGIC: &[u8] = b"MicroMsg";
 const QUICK_LEVEL: i32 = 2;
-/// The levels above save about a twentieth and take twice as long.
 const FINAL_LEVEL: i32 = 9;
+const SMALLEST_LEVEL: i32 = 12;
 
 /// A diff before compression.
 pub(super) struct Blocks {
@@ -44,8 +44,9 @@ impl Blocks {
         self.compressed(QUICK_LEVEL).iter().map(Vec::len).sum()
     }
 
-    pub(super) fn container(&self) -> Vec<u8> {
-        let [control, differences, literals] = self.compressed(FINAL_LEVEL);
+    pub(super) fn container(&self, effort: Effort) -> Vec<u8> {
+        let level = if effort == Effort::Smallest { SMALLEST_LEVEL } else { FINAL_LEVEL };
+        let [control, differences, literals] = self.compressed(level);
         let result_size = self.differences.len() + self.literals.len();
         let sizes = [control.len(), differences.len(), result_size].map(|size| (size as u64).to_be_bytes());
         [MAGIC, sizes.as_flattened(), &control, &differences, &literals].concat()

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hotpatch_res::{Attribute, Content, Element, Resource, ResourceId, Table, Value};
+use hotpatch_res::{Attribute, Content, Element, Entry, Resource, ResourceId, Table, Value};
 
 use crate::Result;
 use crate::meta::md5;
@@ -110,6 +110,13 @@ impl<'a> Side<'a> {
     /// The paths that the table gives for a resource, whether or not the APK has them.
     pub(super) fn files(&self, resource: &Resource<'_>) -> Vec<String> {
         resource.entries.iter().filter_map(|entry| self.path(resource, entry.content)).collect()
+    }
+
+    /// The APK's file that is this entry's value.
+    pub fn file(&self, resource: &Resource<'_>, entry: &Entry<'_>) -> Option<&'a hotpatch_apk::Entry> {
+        let Content::Value(value) = entry.content else { return None };
+        let index = value.string_index().filter(|_| resource.type_name != "string")?;
+        self.apk.entry(&self.table?.strings.get(index).ok()?)
     }
 
     fn path(&self, resource: &Resource<'_>, content: Content<'_>) -> Option<String> {

@@ -32,6 +32,7 @@ settings! {
         SupportHotplugComponent = "supportHotplugComponent",
         UseSign = "useSign",
         SevenZipPath = "sevenZipPath",
+        SkipSevenZip = "skipSevenZip",
         CustomPath = "customPath",
         CustomPathArgs = "customPathArgs",
     }

@@ -41,6 +41,7 @@ pub fn request(values: &Values<'_>, overrides: Overrides, warnings: &mut Vec<Rem
             Some(signing) => Some(signing),
             None => signing(values, warnings)?,
         },
+        skip_seven_zip: switch(values, Setting::SkipSevenZip)?,
         ..Request::default()
     })
 }

@@ -1,7 +1,7 @@
 use rayon::prelude::*;
 
 use super::Payload;
-use super::files::{self, Files};
+use super::files::{Candidate, Files};
 use crate::Result;
 use crate::finding::{Code, Finding};
 use crate::meta::{SO_META, md5, split_path};
@@ -23,8 +23,8 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         let (old, new) =
             rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
         let (old, new) = (old?, new?);
-        let (file, digest) =
-            rayon::join(|| files::cheapest(Part::Libraries, after, old.as_deref(), &new, custom), || md5(&new));
+        let file = Candidate { part: Part::Libraries, name: &after.name, entry: after, old: old.as_deref(), new: &new };
+        let (file, digest) = rayon::join(|| file.cheapest(custom, comparison.settings), || md5(&new));
         let (file, (folder, name)) = (file?, split_path(&after.name));
         let source = match (before, file.diff_md5) {
             (Some(before), Some(diff)) => format!("{},{diff}", before.crc),

@@ -4,10 +4,12 @@ mod ark;
 mod code;
 mod components;
 mod custom_diff;
+mod file_names;
 mod files;
 mod libraries;
 mod placement;
 mod protected;
+mod resource_changes;
 mod resources;
 
 use hotpatch_apk::{Effort, Packed};

@@ -1,16 +1,16 @@
 //! The device builds a whole new resource archive: the base's entries that match a pattern, less, plus, or changed by
 //! those listed.
 
+use hotpatch_apk::crc32;
 use rayon::prelude::*;
 
 use super::Payload;
-use super::files::{self, Files};
-use crate::compare::entries::EntryChange;
+use super::files::{Candidate, Files};
+use super::resource_changes::{ResourceChange, resource_changes};
 use crate::meta::{RES_META, SELF_TEST_ASSET, md5};
 use crate::open::TABLE;
 use crate::pipeline::Comparison;
 use crate::report::Part;
-use crate::settings::Role;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -24,12 +24,16 @@ struct Lists {
 
 pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     let Comparison { old, new, .. } = comparison;
-    let changes: Vec<_> = comparison.entries.iter().filter(|change| change.role == Role::Resource).collect();
+    let changes = resource_changes(comparison)?;
     if changes.is_empty() {
         return Ok(Files::default());
     }
-    let table_owner = if changes.iter().any(|change| change.name == TABLE) { new } else { old };
-    let (Some(base_table), Some(table)) = (old.entry(TABLE), table_owner.table_bytes()?) else {
+    let table = match changes.iter().find(|change| change.name == TABLE) {
+        Some(ResourceChange { rewritten: Some(table), .. }) => Some(table.as_slice()),
+        Some(_) => new.table_bytes()?,
+        None => old.table_bytes()?,
+    };
+    let (Some(base_table), Some(table)) = (old.entry(TABLE), table) else {
         let file = if old.entry(TABLE).is_none() { old.label() } else { new.label() };
         return Err(Error::damaged(file, TABLE, "it is missing, and the device needs it to patch resources or assets"));
     };
@@ -43,14 +47,14 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     // A base that was itself taken from a patched app has the asset already, and adding it would duplicate it.
     if old.entry(SELF_TEST_ASSET).is_some() { &mut lists.modify } else { &mut lists.add }.push(SELF_TEST_ASSET.into());
     for (change, file) in changes.iter().zip(files?) {
-        let name = change.name.to_owned();
-        let (Some(entry), Some((payload, result_md5))) = (change.new, file) else {
+        let name = change.name.to_string();
+        let (Some(entry), Some((payload, digests))) = (change.new, file) else {
             lists.delete.push(name);
             continue;
         };
         payloads.push(payload);
-        if let Some(result_md5) = result_md5 {
-            lists.large_modify.push(format!("{name},{result_md5},{}", entry.crc));
+        if let Some(digests) = digests {
+            lists.large_modify.push(format!("{name},{digests}"));
             continue;
         }
         // Apps open some files by descriptor, which works only if they are not compressed.
@@ -77,18 +81,20 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     Ok(Files { payloads, has_diffs })
 }
 
-/// The payload, and for a diff the MD5 of its result. `None` for a removed entry.
-fn encode(comparison: &Comparison<'_>, change: &EntryChange<'_>) -> Result<Option<(Payload, Option<String>)>> {
+/// The payload, and for a diff the MD5 and CRC of its result. `None` for a removed entry.
+fn encode(comparison: &Comparison<'_>, change: &ResourceChange<'_>) -> Result<Option<(Payload, Option<String>)>> {
     let Some(entry) = change.new else { return Ok(None) };
-    let new = comparison.new.read(entry)?;
+    let new = change.rewritten.as_ref().map_or_else(|| comparison.new.read(entry), |table| Ok(table.into()))?;
     let request = comparison.settings.request;
     let custom = request.custom_diff.as_ref();
     let is_large = entry.size > request.res.large_mod_size.unsigned_abs().saturating_mul(1024);
     // The line that lists a diff is split at commas.
     let may_diff = !change.name.contains(',') && (custom.is_none() || is_large);
     let old = change.old.filter(|_| may_diff).map(|before| comparison.old.read(before)).transpose()?;
-    let file = files::cheapest(Part::of_resource(change.name), entry, old.as_deref(), &new, custom)?;
-    Ok(Some((file.payload, file.diff_md5.map(|_| md5(&new)))))
+    let file =
+        Candidate { part: Part::of_resource(&change.name), name: &change.name, entry, old: old.as_deref(), new: &new };
+    let file = file.cheapest(custom, comparison.settings)?;
+    Ok(Some((file.payload, file.diff_md5.map(|_| format!("{},{}", md5(&new), crc32(&new))))))
 }
 
 /// The device makes a regular expression of a pattern, and escapes nothing but dots.

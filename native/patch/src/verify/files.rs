@@ -1,10 +1,13 @@
-//! Libraries and resources must come out as the new APK has them, byte for byte.
+//! Libraries, assets and resource files must come out as the new APK has them, byte for byte.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use hotpatch_apk::Entry;
+use hotpatch_res::Table;
 use rayon::prelude::*;
 
 use super::device::{Device, Resource};
+use super::table::{self, StandIns};
 use super::{Verdict, require};
 use crate::meta::SELF_TEST_ASSET;
 use crate::open::TABLE;
@@ -21,17 +24,15 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     let libraries = BTreeSet::from_iter(libraries);
     let resources = device.resources()?;
 
-    new.archive.entries().par_iter().try_for_each(|entry| {
-        let name = entry.name.as_str();
+    let stand_ins = stand_ins(device, comparison, resources.as_ref())?;
+
+    let holds = |name: &str, entry: &Entry| -> Verdict<bool> {
         let unpatched = old.entry(name).map(Resource::FromBase);
-        let seen = match (settings.role(name), &resources) {
-            (Role::Library, _) if !libraries.contains(name) => unpatched.as_ref(),
-            (Role::Resource, _) if settings.keeps_base_version(name) || name == SELF_TEST_ASSET => return Ok(()),
+        let seen = match (settings.role(&entry.name), &resources) {
             (Role::Resource, Some(archive)) => archive.get(name),
-            (Role::Resource, None) => unpatched.as_ref(),
-            _ => return Ok(()),
+            _ => unpatched.as_ref(),
         };
-        let same = match seen {
+        Ok(match seen {
             Some(Resource::FromBase(own)) => {
                 (own.stored || !entry.stored || name == TABLE) && old.has_same_content(own, new, entry)?
             }
@@ -39,15 +40,52 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
                 (*stored || !entry.stored) && *content == new.read(entry)?
             }
             Some(Resource::Unknown) | None => false,
+        })
+    };
+    new.archive.entries().par_iter().try_for_each(|entry| {
+        let name = entry.name.as_str();
+        let is_compared = match settings.role(name) {
+            Role::Library => !libraries.contains(name),
+            Role::Resource if name == TABLE && stand_ins.is_some() => false,
+            Role::Resource => !settings.keeps_base_version(name) && name != SELF_TEST_ASSET,
+            Role::Dex | Role::Other => false,
         };
-        require(same, || differs(name))
+        match stand_ins.as_ref().and_then(|all| all.get(name)) {
+            Some(paths) => paths
+                .iter()
+                .try_for_each(|path| require((path == name && !is_compared) || holds(path, entry)?, || differs(name))),
+            None => require(!is_compared || holds(name, entry)?, || differs(name)),
+        }
     })?;
 
+    let in_use: BTreeSet<&str> = stand_ins.iter().flat_map(StandIns::values).flatten().map(String::as_str).collect();
     for name in old.archive.entries().iter().map(|entry| entry.name.as_str()) {
         let is_gone =
             new.entry(name).is_none() && settings.role(name) == Role::Resource && !settings.keeps_base_version(name);
-        let lingers = || resources.as_ref().is_none_or(|archive| archive.contains_key(name));
+        let lingers = || resources.as_ref().is_none_or(|archive| archive.contains_key(name)) && !in_use.contains(name);
         require(!(is_gone && lingers()), || format!("{name} would remain, although the new APK lacks it"))?;
     }
     Ok(())
+}
+
+/// Compares the tables by meaning. `None` if there is no need: they have the same bytes, or no patch carries them.
+fn stand_ins(
+    device: &Device<'_>,
+    comparison: &Comparison<'_>,
+    resources: Option<&BTreeMap<String, Resource<'_>>>,
+) -> Verdict<Option<StandIns>> {
+    let Comparison { old, new, settings, tables, .. } = comparison;
+    let is_carried = settings.role(TABLE) == Role::Resource && !settings.keeps_base_version(TABLE);
+    let Some([_, wanted]) = tables.as_ref().filter(|_| is_carried) else { return Ok(None) };
+    let unpatched = old.entry(TABLE).map(Resource::FromBase);
+    let Some(seen) = resources.map_or(unpatched.as_ref(), |archive| archive.get(TABLE)) else { return Ok(None) };
+    let bytes = device.content(seen)?.unwrap_or_default();
+    if bytes.is_empty() || new.table_bytes()? == Some(&bytes) {
+        return Ok(None);
+    }
+    let is_compressed = matches!(seen, Resource::FromPatch { stored: false, .. });
+    require(!is_compressed || new.entry(TABLE).is_some_and(|it| !it.stored), || {
+        format!("{TABLE} would be compressed")
+    })?;
+    table::compare(&Table::parse(&bytes)?, wanted, new).map(Some)
 }

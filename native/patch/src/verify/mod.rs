@@ -9,6 +9,7 @@ mod files;
 mod meta_reader;
 mod outcome;
 mod rebuilt;
+mod table;
 mod trial;
 
 use hotpatch_apk::Archive;

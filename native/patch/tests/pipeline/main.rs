@@ -12,3 +12,4 @@ mod fixture;
 mod loader;
 mod output;
 mod protected;
+mod table;

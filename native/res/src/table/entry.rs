@@ -7,11 +7,11 @@ use crate::{ResourceId, Result, Value};
 const SPARSE: u8 = 0x01;
 const OFFSET16: u8 = 0x02;
 
-const COMPLEX: u16 = 0x0001;
+pub(crate) const COMPLEX: u16 = 0x0001;
 const PUBLIC: u16 = 0x0002;
-const COMPACT: u16 = 0x0008;
+pub(crate) const COMPACT: u16 = 0x0008;
 
-const BAG_ITEM_SIZE: usize = 12;
+pub(crate) const BAG_ITEM_SIZE: usize = 12;
 
 /// A resource's value in one configuration.
 #[derive(Clone, Copy, Debug)]
@@ -69,18 +69,27 @@ pub(super) struct StoredEntry<'data> {
 }
 
 pub(super) fn read_type<'data>(chunk: Chunk<'data>, found: &mut Vec<StoredEntry<'data>>) -> Result<()> {
+    let header = chunk.header.named("resource type");
+    let (type_id, config) = (header.u8(8)?, Config::parse(header.tail(20)?)?);
+    each_entry(chunk, |index, region| {
+        let (key, entry) = read_entry(region, config)?;
+        found.push(StoredEntry { type_id, index, key, entry });
+        Ok(())
+    })
+}
+
+/// Calls `found` with the index of each entry of a type chunk, and the bytes from its start.
+pub(crate) fn each_entry<'data>(
+    chunk: Chunk<'data>,
+    mut found: impl FnMut(u16, Region<'data>) -> Result<()>,
+) -> Result<()> {
     let Chunk { whole, header, body, .. } = chunk.named("resource type");
-    let (type_id, encoding, count) = (header.u8(8)?, header.u8(9)?, header.u32(12)?);
+    let (encoding, count) = (header.u8(9)?, header.u32(12)?);
     if count > 1 << 16 {
         return Err(header.error(format!("it claims {count} entries, more than ids can number")));
     }
-    let config = Config::parse(header.tail(20)?)?;
     let entries = whole.tail(header.u32(16)? as usize)?.named("resource entry");
-    let mut add = |index: u16, offset: usize| -> Result<()> {
-        let (key, entry) = read_entry(entries.tail(offset)?, config)?;
-        found.push(StoredEntry { type_id, index, key, entry });
-        Ok(())
-    };
+    let mut add = |index: u16, offset: usize| found(index, entries.tail(offset)?);
     if encoding & SPARSE != 0 {
         for &[i0, i1, o0, o1] in body.array(0, count, 4)?.bytes.as_chunks().0 {
             add(u16::from_le_bytes([i0, i1]), usize::from(u16::from_le_bytes([o0, o1])) * 4)?;

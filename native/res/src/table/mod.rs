@@ -1,8 +1,8 @@
 //! `resources.arsc`: packages of resources, each with a value per configuration.
 
 mod config;
-mod entry;
-mod package;
+pub(crate) mod entry;
+pub(crate) mod package;
 
 pub use config::Config;
 pub use entry::{Bag, Content, Entry};
@@ -13,8 +13,8 @@ use crate::limits::MAX_REFERENCE_HOPS;
 use crate::string_pool::{STRING_POOL, TextBudget};
 use crate::{ResourceId, Result, StringPool, Value};
 
-const TABLE: u16 = 0x0002;
-const PACKAGE: u16 = 0x0200;
+pub(crate) const TABLE: u16 = 0x0002;
+pub(crate) const PACKAGE: u16 = 0x0200;
 
 #[derive(Clone, Debug)]
 pub struct Table<'data> {

@@ -8,13 +8,17 @@ use crate::chunk::Chunk;
 use crate::string_pool::{STRING_POOL, TextBudget};
 use crate::{ResourceId, Result, StringPool};
 
-const TYPE: u16 = 0x0201;
-const TYPE_SPEC: u16 = 0x0202;
+pub(crate) const TYPE: u16 = 0x0201;
+pub(crate) const TYPE_SPEC: u16 = 0x0202;
+/// Where a package's header holds the offsets of its two string pools.
+pub(crate) const TYPE_NAMES_AT: usize = 268;
+pub(crate) const KEYS_AT: usize = 276;
 
 #[derive(Clone, Debug)]
 pub struct Package<'data> {
     pub id: u8,
     pub name: String,
+    pub(crate) keys: StringPool<'data>,
     pub type_specs: Vec<TypeSpec<'data>>,
     /// In the order of ids. An id with no value in any configuration is not listed.
     pub resources: Vec<Resource<'data>>,
@@ -54,7 +58,7 @@ impl<'data> Package<'data> {
         let id = u8::try_from(header.u32(8)?).map_err(|_| header.error("its id is above 0xff"))?;
         let name: Vec<u16> = header.slice(12, 256)?.u16s().take_while(|&unit| unit != 0).collect();
         let pool_at = |field| StringPool::parse(Chunk::parse(chunk.whole.tail(header.u32(field)? as usize)?)?);
-        let (type_names, keys) = (pool_at(268)?, pool_at(276)?);
+        let (type_names, keys) = (pool_at(TYPE_NAMES_AT)?, pool_at(KEYS_AT)?);
         // Older headers end before this field.
         let type_id_offset = header.u32(284).unwrap_or(0);
         let type_name = |budget: &mut TextBudget, type_id: u8| {
@@ -90,7 +94,7 @@ impl<'data> Package<'data> {
             })
         });
         let resources = resources.collect::<Result<_>>()?;
-        Ok(Self { id, name: String::from_utf16_lossy(&name), type_specs, resources, other_chunks })
+        Ok(Self { id, name: String::from_utf16_lossy(&name), keys, type_specs, resources, other_chunks })
     }
 
     pub fn resource(&self, id: ResourceId) -> Option<&Resource<'data>> {

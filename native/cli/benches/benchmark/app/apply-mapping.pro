@@ -1,0 +1,1 @@
+-applymapping base-mapping.txt

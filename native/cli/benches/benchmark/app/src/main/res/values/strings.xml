@@ -1,0 +1,4 @@
+<resources>
+    <string name="inbox">Inbx</string>
+    <string name="unread">%d unread</string>
+</resources>

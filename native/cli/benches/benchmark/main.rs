@@ -1,0 +1,75 @@
+//! Runs hotpatch beside Tinker's generator. See docs/performance.md.
+
+#![allow(clippy::print_stdout, clippy::print_stderr)]
+
+mod app;
+mod measure;
+mod pairs;
+mod sections;
+mod synthetic;
+mod tinker;
+
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, ValueEnum};
+
+#[derive(Parser)]
+struct Arguments {
+    /// What to measure [default: everything]
+    sections: Vec<Section>,
+    /// Take the finished APKs from DIR/<pair>/old.apk and new.apk
+    #[arg(long, value_name = "DIR")]
+    pairs: Option<PathBuf>,
+    /// How often each command runs. The run with the median time counts
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
+    runs: u16,
+    /// The Android Gradle Plugin that builds the app
+    #[arg(long, default_value = "8.5.2")]
+    agp: String,
+    /// Cargo passes it
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// Signed patches of an app that is built with the plugin
+    Plugin,
+    /// Size, time and memory on finished APKs, beside Tinker
+    Finished,
+    /// A huge app against a tenth of it
+    Scale,
+    /// One byte changed in a huge library
+    Library,
+}
+
+/// The root of the checkout.
+fn checkout() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// A folder under `target`, which is made if need be.
+fn work(name: &str) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("benchmark").join(name);
+    std::fs::create_dir_all(&folder).expect("a folder under target");
+    folder
+}
+
+fn main() {
+    let Arguments { sections, pairs, runs, agp, .. } = Arguments::parse();
+    let wanted = |section: Section| sections.is_empty() || sections.contains(&section);
+    if wanted(Section::Plugin) {
+        sections::plugin(&agp);
+    }
+    if wanted(Section::Finished) {
+        // Cargo runs a benchmark in its package's folder.
+        let given = pairs.map(|folder| pairs::in_folder(&checkout().join(folder)));
+        sections::finished(&given.unwrap_or_else(|| [app::without_plugin(&agp), pairs::published()].concat()), runs);
+    }
+    if wanted(Section::Scale) {
+        sections::scale(runs);
+    }
+    if wanted(Section::Library) {
+        sections::library(runs);
+    }
+}

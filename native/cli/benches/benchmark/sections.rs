@@ -1,0 +1,113 @@
+//! The measurements, each printed as Markdown tables.
+
+use std::hint::black_box;
+
+use hotpatch_testkit::tinker_release;
+
+use crate::measure::{self, Run};
+use crate::pairs::Pair;
+use crate::tinker::{Outcome, Tinker, runtime_for};
+use crate::{app, synthetic};
+
+/// Of ApiDemos' code, for 15 MB of dex.
+const COPIES: usize = 5;
+
+fn header(title: &str, columns: &[&str]) {
+    println!("\n{title}\n\n| {} |\n|---|{}", columns.join(" | "), "---:|".repeat(columns.len() - 1));
+}
+
+fn grouped(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+}
+
+fn cells(run: &Run) -> String {
+    format!("{} | {:.2} | {:.0}", grouped(run.bytes), run.seconds, run.peak_mib)
+}
+
+pub fn plugin(agp: &str) {
+    let plain = app::without_plugin(agp)[0].old.metadata().expect("the base was built").len();
+    let app::PluginSizes { base, patches } = app::with_plugin(agp);
+    header(&format!("Through the plugin, on AGP {agp}"), &["Fix", "Signed, bytes", "Smallest form"]);
+    for (name, signed, smallest) in patches {
+        println!("| {name} | {} | {} |", grouped(signed), grouped(smallest));
+    }
+    let growth = 100.0 * (base as f64 / plain as f64 - 1.0);
+    println!("\nThe base has {} bytes, {growth:+.1}% against a build without the plugin.", grouped(base));
+}
+
+pub fn finished(pairs: &[Pair], runs: u16) {
+    let tinker = Tinker::prepare();
+    let title = format!("Finished APKs, unsigned, beside Tinker {}", tinker_release());
+    header(&title, &["Pair", "Bytes", "Seconds", "MiB", "Tinker's bytes", "Seconds", "MiB", "Times as fast"]);
+    let (mut ours, mut ratios) = (Vec::new(), Vec::new());
+    for pair in pairs {
+        let own = measure::hotpatch(pair, runtime_for(pair).as_deref(), runs);
+        let theirs = match tinker.run(pair, runs) {
+            Outcome::Patch(run) => {
+                ratios.push([
+                    own.bytes as f64 / run.bytes as f64,
+                    run.seconds / own.seconds,
+                    own.peak_mib / run.peak_mib,
+                ]);
+                format!("{} | {:.0}", cells(&run), run.seconds / own.seconds)
+            }
+            Outcome::DexDiffs(run) => format!("refuses; its bare dex differ: {} |", cells(&run)),
+            Outcome::Refused => "refuses, and so does its dex differ | | |".into(),
+        };
+        println!("| {} | {} | {theirs} |", pair.name, cells(&own));
+        ours.push(own);
+    }
+    if !ratios.is_empty() {
+        let mean = |column: usize| (ratios.iter().map(|it| it[column].ln()).sum::<f64>() / ratios.len() as f64).exp();
+        let (count, size, speed) = (ratios.len(), mean(0), mean(1));
+        println!(
+            "\nGeometric means over the {count} pairs that Tinker accepts: {size:.2} of its size, {speed:.1} times as fast."
+        );
+        println!("Memory is at most {:.2} of Tinker's.", ratios.iter().map(|it| it[2]).fold(0.0, f64::max));
+    }
+    stages(pairs, &ours);
+}
+
+fn stages(pairs: &[Pair], runs: &[Run]) {
+    let names = measure::stages(&runs[0]).into_iter().map(|(name, _)| name);
+    header("Milliseconds by stage", &["Pair"].into_iter().chain(names).chain(["floor"]).collect::<Vec<_>>());
+    for (pair, run) in pairs.iter().zip(runs) {
+        let times: Vec<String> = measure::stages(run).iter().map(|(_, time)| format!("{time:.0}")).collect();
+        println!("| {} | {} | {:.0} |", pair.name, times.join(" | "), 1000.0 * measure::floor(pair));
+    }
+}
+
+pub fn scale(runs: u16) {
+    let pairs = [synthetic::large_app(COPIES, 5_000), synthetic::large_app(10 * COPIES, 50_000)];
+    header("A huge app against a tenth of it", &["Pair", "MB of dex", "Entries", "Bytes", "Seconds", "MiB"]);
+    let measured = pairs.each_ref().map(|pair| {
+        let (base, run) = (measure::open(&pair.old), measure::hotpatch(pair, Some(&tinker_release()), runs));
+        let dex: u64 = base.entries().iter().filter(|it| it.name.ends_with(".dex")).map(|it| it.size).sum();
+        println!(
+            "| {} | {} | {} | {} |",
+            pair.name,
+            dex / 1_000_000,
+            grouped(base.entries().len() as u64),
+            cells(&run)
+        );
+        run
+    });
+    let [small, large] = &measured;
+    println!(
+        "\nTime grows {:.1} times, memory {:.1} times.",
+        large.seconds / small.seconds,
+        large.peak_mib / small.peak_mib
+    );
+    stages(&pairs, &measured);
+}
+
+pub fn library(runs: u16) {
+    let pair = synthetic::large_library(260_000_000);
+    let (base, run) = (measure::open(&pair.old), measure::hotpatch(&pair, None, runs));
+    let inflating = measure::seconds(|| {
+        black_box(base.read(base.entry(synthetic::LIBRARY).expect("the library")).expect("an intact entry"));
+    });
+    header("One byte changed in a library of 260 MB", &["Pair", "Bytes", "Seconds", "MiB", "Times its inflation"]);
+    println!("| {} | {} | {:.1} |", pair.name, cells(&run), run.seconds / inflating);
+    stages(&[pair], &[run]);
+}

@@ -1,0 +1,26 @@
+/// A step of making a patch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    Open,
+    Compare,
+    Check,
+    Encode,
+    Package,
+    Verify,
+    Write,
+}
+
+impl Stage {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Open => "open",
+            Self::Compare => "compare",
+            Self::Check => "check",
+            Self::Encode => "encode",
+            Self::Package => "package",
+            Self::Verify => "verify",
+            Self::Write => "write",
+        }
+    }
+}

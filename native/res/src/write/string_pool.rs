@@ -1,0 +1,76 @@
+//! Builds a `ResStringPool`.
+
+use super::{close_chunk, pad, push_u32s};
+use crate::chunk::ABSENT;
+use crate::string_pool::{STRING_POOL, UTF8_FLAG};
+use crate::{Span, StringPool};
+
+const HEADER_SIZE: u32 = 28;
+
+#[derive(Default)]
+pub(super) struct PoolWriter {
+    is_utf8: bool,
+    string_offsets: Vec<u8>,
+    style_offsets: Vec<u8>,
+    strings: Vec<u8>,
+    styles: Vec<u8>,
+}
+
+impl PoolWriter {
+    /// Starts with all of a pool's strings, at their indices and offsets.
+    pub fn continuing(pool: &StringPool<'_>) -> Self {
+        let (strings, styles) = (pool.strings.bytes, pool.styles.bytes);
+        let mut writer = Self {
+            is_utf8: pool.is_utf8(),
+            string_offsets: pool.string_offsets.bytes.into(),
+            style_offsets: pool.style_offsets.bytes.into(),
+            strings: strings[..strings.len().checked_sub(styles.len()).unwrap_or(strings.len())].into(),
+            styles: styles.into(),
+        };
+        pad(&mut writer.strings);
+        pad(&mut writer.styles);
+        writer
+    }
+
+    pub fn len(&self) -> u32 {
+        self.string_offsets.len() as u32 / 4
+    }
+
+    /// Adds a string as [`StringPool::stored`] gives it, from a pool in the same encoding.
+    pub fn push(&mut self, stored: &[u8], spans: &[Span]) {
+        if !spans.is_empty() {
+            // Styles go by position, so each plain string before this one needs an empty style.
+            let plain = self.len() as usize - self.style_offsets.len().min(self.string_offsets.len()) / 4;
+            let start = self.styles.len() as u32;
+            let empty = start + 12 * spans.len() as u32;
+            push_u32s(&mut self.style_offsets, std::iter::repeat_n(empty, plain).chain([start]));
+            // Android demands that the last style be followed by two more end marks.
+            push_u32s(&mut self.styles, spans.iter().flat_map(|it| [it.tag, it.first, it.last]).chain([ABSENT; 3]));
+        }
+        push_u32s(&mut self.string_offsets, [self.strings.len() as u32]);
+        self.strings.extend(stored);
+        self.strings.extend(if self.is_utf8 { &[0][..] } else { &[0, 0] });
+    }
+
+    pub fn finish(mut self, out: &mut Vec<u8>) {
+        pad(&mut self.strings);
+        let start = out.len();
+        let strings_at = HEADER_SIZE + (self.string_offsets.len() + self.style_offsets.len()) as u32;
+        let styles_at = if self.style_offsets.is_empty() { 0 } else { strings_at + self.strings.len() as u32 };
+        let (kind, flags) = (u32::from(STRING_POOL) | HEADER_SIZE << 16, if self.is_utf8 { UTF8_FLAG } else { 0 });
+        push_u32s(out, [kind, 0, self.len(), self.style_offsets.len() as u32 / 4, flags, strings_at, styles_at]);
+        [self.string_offsets, self.style_offsets, self.strings, self.styles].iter().for_each(|part| out.extend(part));
+        close_chunk(out, start);
+    }
+}
+
+/// A text as a pool in that encoding stores it, without the terminator. `None` if it is too long for a short header.
+pub(super) fn encode(text: &str, is_utf8: bool) -> Option<Vec<u8>> {
+    let units: Vec<u16> = text.encode_utf16().collect();
+    let count = u16::try_from(units.len()).ok().filter(|_| text.len() < 0x8000)?;
+    if !is_utf8 {
+        return Some([count].into_iter().chain(units).flat_map(u16::to_le_bytes).collect());
+    }
+    let length = |length: u16| if length < 0x80 { vec![length as u8] } else { (length | 0x8000).to_be_bytes().into() };
+    Some([length(count), length(text.len() as u16), text.into()].concat())
+}
