@@ -73,6 +73,12 @@ impl DebugInfo {
         }
     }
 
+    /// Address 0 is line 1, and so on.
+    pub fn line_for_each_address(parameters: usize, length: u32) -> Self {
+        let events = (0..length).map(|address| (address, Event::Line(address + 1))).collect();
+        Self { first_line: 1, parameter_names: vec![0; parameters], events }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         let mut out = Vec::new();
         for &number in [self.first_line, self.parameter_names.len() as u32].iter().chain(&self.parameter_names) {

@@ -1,8 +1,8 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    ArchiveBaseline, CheckBase, Diagnose, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue, Message,
-    PinIds, PrepareError, StampManifest, StampSplits,
+    ArchiveBaseline, CheckBase, Diagnose, FinishR8, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue,
+    Message, PinIds, PrepareError, StampManifest, StampSplits,
 };
 use serde::Deserialize;
 
@@ -16,6 +16,7 @@ enum Command {
     PinIds(PinIds),
     KeepRules(KeepRules),
     MainDexRules(MainDexRules),
+    FinishR8(FinishR8),
     IsolateLoader(IsolateLoader),
     Diagnose(Diagnose),
     ArchiveBaseline(ArchiveBaseline),
@@ -38,6 +39,7 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::PinIds(job) => job.run(log)?,
         Command::KeepRules(job) => job.run(log)?,
         Command::MainDexRules(job) => job.run()?,
+        Command::FinishR8(job) => job.run(log)?,
         Command::IsolateLoader(job) => job.run(log)?,
         Command::Diagnose(job) => job.run()?,
         Command::ArchiveBaseline(job) => job.run(log)?,

@@ -157,8 +157,11 @@ codes! {
         "The patch leaves these classes in the dex files that the base has them in, at no cost."
         "None is needed.";
     NamesDrifted "names-drifted" Note
-        "Each renamed class is sent again, with every class that uses it. Data saved under the old names no longer finds them."
-        "Build the fix with the base's mapping.";
+        "Each renamed class is sent again, with every class that uses it."
+        "Give the plugin the base's mapping. If the patch is still large, try buildConfig.forceMapping.";
+    StoredNameChanged "stored-name-changed" Warning
+        "Files, saved state and queued work that hold the old name can no longer be read back."
+        "If the app stores this class, build the fix with the base's mapping: set buildConfig.forceMapping.";
     ProtectedCodeInlined "protected-code-inlined" Warning
         "Android may have compiled the base ahead of time, with old methods inlined into callers that the patch does not replace."
         "Try the patch on a device that has run the packed app for a while.";

@@ -4,23 +4,19 @@
 //! every build. No keep rule prevents that. So the loader gets copies of the few methods that it calls.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::{fs, ptr};
+use std::path::Path;
+use std::ptr;
 
-use hotpatch_dex::compare::{BuildAnnotations, differences};
-use hotpatch_dex::compose::{ComposeError, Leftovers, compose};
 use hotpatch_dex::draft::{keep_only_methods, rename_classes};
-use hotpatch_dex::{Catalog, Dex, Inventory, Section, Use, access, validate};
-use rustc_hash::FxHashMap;
+use hotpatch_dex::{Dex, Section, Use, access};
 
+use crate::Result;
 use crate::check::loader_boundary::NATIVE_MULTIDEX;
 use crate::compare::code::{Classes, Located};
 use crate::compare::loader::{HELPER_PACKAGE, Loader, is_loader_helper};
 use crate::compare::reach::{Reach, reach};
 use crate::open::{DexFile, class_n_name};
-use crate::{Error, Result, output};
-
-type NamedDex = (String, Vec<u8>);
+use crate::r8_output::{self, NamedDex, checked_dex};
 
 /// Rewrites the `classesN.dex` files of a folder, and gives the number of helper classes copied.
 ///
@@ -33,14 +29,8 @@ pub fn isolate_loader(
     min_sdk: u32,
 ) -> Result<usize> {
     let label = dex_folder.display().to_string();
-    let names: Vec<String> = (1..).map(class_n_name).take_while(|name| dex_folder.join(name).is_file()).collect();
-    let read = |name: &String| fs::read(dex_folder.join(name)).map_err(|error| Error::damaged(&label, name, error));
-    let contents = names.iter().map(read).collect::<Result<Vec<_>>>()?;
-    let files = names
-        .iter()
-        .zip(&contents)
-        .map(|(name, bytes)| DexFile::parse(&label, name, bytes))
-        .collect::<Result<Vec<_>>>()?;
+    let written = r8_output::read(dex_folder)?;
+    let files = written.iter().map(|(name, bytes)| DexFile::parse(&label, name, bytes)).collect::<Result<Vec<_>>>()?;
     let app = Classes::new(files.iter().collect());
     let loader = Loader::new(&app, Some(application_class), loader_patterns);
     let reach = reach(&app, &loader)?;
@@ -50,8 +40,10 @@ pub fn isolate_loader(
     }
 
     let contents = files.iter().map(|file| draft(file, &reach, &helpers)).collect::<Result<Vec<_>>>()?;
-    let drafts =
-        names.iter().zip(&contents).filter_map(|(name, bytes)| Some(DexFile::parse(&label, name, bytes.as_ref()?)));
+    let drafts = files
+        .iter()
+        .zip(&contents)
+        .filter_map(|(file, bytes)| Some(DexFile::parse(&label, file.path, bytes.as_ref()?)));
     let drafts = drafts.collect::<Result<Vec<_>>>()?;
     // The loader classes that call a helper, and then the copies.
     let mut edited = Vec::new();
@@ -66,9 +58,7 @@ pub fn isolate_loader(
         rewritten => rewritten,
     };
     let Some(rewritten) = rewritten else { return Ok(0) };
-    let outputs: Vec<(PathBuf, &[u8])> =
-        rewritten.iter().map(|(name, dex)| (dex_folder.join(name), dex.as_slice())).collect();
-    output::write_all(&outputs, &[])?;
+    r8_output::write(dex_folder, &rewritten)?;
     Ok(helpers.len())
 }
 
@@ -136,32 +126,4 @@ fn rewrite(app: &Classes<'_>, edited: &[Located<'_>], apart: bool) -> Result<Opt
         rewritten.push((name, dex));
     }
     Ok(Some(rewritten))
-}
-
-/// This file ships in the APK, so it is read back and compared like a patch.
-fn checked_dex(name: &str, base: Option<&DexFile<'_>>, classes: &[Located<'_>]) -> Result<Option<Vec<u8>>> {
-    let failed = |cause: &dyn ToString| Error::Diff { entry: name.into(), cause: cause.to_string() };
-    let classes = classes.iter().map(Located::class).collect::<Result<Vec<_>>>()?;
-    let bytes = match compose(base.map(DexFile::catalog).transpose()?, &classes, Leftovers::Drop) {
-        Err(ComposeError::Full(_)) => return Ok(None),
-        image => image.map_err(|error| failed(&error))?.into_dex(),
-    };
-    let is_faithful = || -> hotpatch_dex::Result<bool> {
-        let dex = Dex::parse(&bytes)?;
-        let inventory = Inventory::new(&dex)?;
-        let written = Catalog::new(&dex, &inventory);
-        validate(written)?;
-        let by_name: FxHashMap<&[u8], _> = written.classes().map(|class| (class.descriptor(), class)).collect();
-        for class in &classes {
-            let Some(&result) = by_name.get(class.descriptor()) else { return Ok(false) };
-            if !differences(result, *class, BuildAnnotations::Count)?.is_empty() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    };
-    match is_faithful().map_err(|error| failed(&error))? {
-        true => Ok(Some(bytes)),
-        false => Err(failed(&"a class changed while the loader was made self-contained")),
-    }
 }

@@ -22,6 +22,7 @@ mod pattern;
 mod pipeline;
 mod plan;
 pub mod prepare;
+mod r8_output;
 pub mod report;
 pub mod request;
 mod settings;
@@ -30,6 +31,7 @@ mod verify;
 
 pub use error::{Error, Result};
 pub use pipeline::{make_patch, make_patch_watched};
+pub use r8_output::steady_lines;
 pub use report::Report;
 pub use request::Request;
 pub use stage::Stage;

@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use libdeflater::{CompressionLvl, Compressor};
 
 /// Zopfli is many times slower than libdeflate's last level for little gain, so it runs only up to this size.
-const ZOPFLI_MAX_INPUT: usize = 32 << 10;
+const ZOPFLI_MAX_INPUT: usize = 1 << 20;
 const ZOPFLI_ITERATIONS: NonZeroU64 = NonZeroU64::new(10).unwrap();
 
 /// How much time to trade for size.
@@ -15,9 +15,9 @@ pub enum Effort {
     Fast,
     /// Level 6.
     Default,
-    /// Level 9.
+    /// Level 10, the first that searches for the cheapest run of matches.
     Best,
-    /// The least of levels 9 and 12 and, for small inputs, Zopfli. Never larger than [`Effort::Best`].
+    /// The least of [`Effort::Best`], level 12 and, up to 1 MiB, Zopfli.
     Smallest,
 }
 
@@ -31,11 +31,12 @@ pub fn deflate(data: &[u8], effort: Effort) -> Vec<u8> {
     match effort {
         Effort::Fast => libdeflate(data, 1),
         Effort::Default => libdeflate(data, 6),
-        Effort::Best => libdeflate(data, 9),
+        // Setting up that search costs more than it can save on a short input.
+        Effort::Best => libdeflate(data, if data.len() < 1 << 12 { 9 } else { 10 }),
         Effort::Smallest => [Some(libdeflate(data, 12)), zopfli(data)]
             .into_iter()
             .flatten()
-            .fold(libdeflate(data, 9), |least, next| if next.len() < least.len() { next } else { least }),
+            .fold(deflate(data, Effort::Best), |least, next| if next.len() < least.len() { next } else { least }),
     }
 }
 

@@ -50,10 +50,14 @@ fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Ve
         let mut cursor = Cursor::new(data, offset as usize);
         for _ in 0..cursor.u32()? {
             let annotation = cursor.u32()?;
-            if build == BuildAnnotations::Count || Cursor::new(data, annotation as usize).u8()? != VISIBILITY_BUILD {
+            if build == BuildAnnotations::Count || !is_build_annotation(data, annotation) {
                 prints.extend(class.catalog.print(Section::Annotations, annotation));
             }
         }
     }
     Ok(prints)
+}
+
+pub(crate) fn is_build_annotation(data: &[u8], offset: u32) -> bool {
+    data.get(offset as usize) == Some(&VISIBILITY_BUILD)
 }

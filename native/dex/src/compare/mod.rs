@@ -9,6 +9,7 @@ mod code;
 use rustc_hash::FxHashMap;
 
 use self::annotations::Directory;
+pub(crate) use self::annotations::is_build_annotation;
 pub use self::code::behaviour;
 use crate::{Class, Member, Print, Result, Section};
 

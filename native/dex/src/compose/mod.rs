@@ -3,11 +3,13 @@
 //! With a base, each item that the base already has is taken from there and keeps its order. The [`Image`] records
 //! this, which is all that a diff needs to know.
 
+mod build_annotations;
 mod class_order;
 mod number;
 mod select;
 mod write;
 
+use crate::compare::BuildAnnotations;
 use crate::header::Layout;
 use crate::{Catalog, Class, PerSection, Section};
 
@@ -66,16 +68,26 @@ pub fn compose<'a>(
     classes: &[Class<'a>],
     leftovers: Leftovers,
 ) -> Result<Image, ComposeError> {
+    compose_with(base, classes, leftovers, BuildAnnotations::Count)
+}
+
+/// As [`compose`]. Where build-time annotations do not count, those that the base lacks are left out.
+pub fn compose_with<'a>(
+    base: Option<Catalog<'a>>,
+    classes: &[Class<'a>],
+    leftovers: Leftovers,
+    build: BuildAnnotations,
+) -> Result<Image, ComposeError> {
     let classes = class_order::supertypes_first(classes);
     let has_call_sites = |catalog: Catalog<'_>| catalog.dex().count(Section::CallSites) > 0;
     let no_call_sites = !base.into_iter().chain(classes.iter().map(|class| class.catalog)).any(has_call_sites);
     if leftovers == Leftovers::Keep && no_call_sites {
-        let selection = select::Selection::new(base, &classes, Leftovers::Keep)?;
+        let selection = select::Selection::new(base, &classes, Leftovers::Keep, build)?;
         if selection.exceeded_limit().is_none() && !selection.needs_jumbo_strings() {
             return write::write(selection);
         }
     }
-    let selection = select::Selection::new(base, &classes, Leftovers::Drop)?;
+    let selection = select::Selection::new(base, &classes, Leftovers::Drop, build)?;
     match selection.exceeded_limit() {
         Some(limit) => Err(ComposeError::Full(limit)),
         None => write::write(selection),

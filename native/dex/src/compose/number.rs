@@ -1,6 +1,10 @@
 //! Puts the selected items in the order that the format asks for.
 
+use std::cmp::Reverse;
+
 use super::select::{Node, Selection};
+use crate::bytes::{Cursor, u32_at};
+use crate::code::{CodeItem, Instruction};
 use crate::{MemberId, PerSection, Section, names};
 
 pub(super) struct Numbering {
@@ -20,7 +24,25 @@ impl Numbering {
             numbering.order[section] = order;
             numbering.values[section] = values;
         }
+        numbering.order_debug_info_as_code(selection);
         numbering
+    }
+
+    /// The offsets in consecutive methods then differ only in their low bytes.
+    fn order_debug_info_as_code(&mut self, selection: &Selection<'_>) {
+        let [code, debug_info] = [Section::Code, Section::DebugInfo].map(|section| &selection.nodes[section]);
+        let mut first_user = vec![u32::MAX; debug_info.len()];
+        for (&id, place) in self.order[Section::Code].iter().zip(0..) {
+            let node = code[id as usize];
+            if !selection.is_base(node.source) {
+                let item = selection.item(Section::Code, node);
+                let target = selection.target(node, Section::DebugInfo, u32_at(item.data, item.at + 8));
+                target.into_iter().for_each(|it| first_user[it as usize] = first_user[it as usize].min(place));
+            }
+        }
+        let order = &mut self.order[Section::DebugInfo];
+        let added = order.partition_point(|&node| selection.is_base(debug_info[node as usize].source));
+        order[added..].sort_by_key(|&node| first_user[node as usize]);
     }
 
     /// What a reference inside `from` must hold in the result.
@@ -74,10 +96,22 @@ impl Numbering {
             }
             CallSites => order.sort_by_key(|&node| nodes[node as usize].ordinal),
             Classes => order.clone_from(&selection.classes),
+            Code if selection.is_base(0) => {
+                let added = order.partition_point(|&node| selection.is_base(nodes[node as usize].source));
+                order[added..].sort_by_cached_key(|&node| Reverse(shape(selection.item(Code, nodes[node as usize]))));
+            }
             _ => {}
         }
         order
     }
+}
+
+/// Short methods compress best beside others with the same opcodes. Longer ones, which give `None`, do so beside
+/// those of their class, which name the same things.
+fn shape(mut item: Cursor<'_>) -> Option<(usize, &[u8], Vec<u8>)> {
+    const SHORT: usize = 24;
+    let code = CodeItem::read(&mut item).ok().filter(|code| code.instructions.len() <= SHORT)?;
+    Some((code.instructions.len(), code.frame(), code.decode().ok()?.iter().map(Instruction::opcode).collect()))
 }
 
 fn sort_by_key<K>(order: &mut Vec<u32>, key: impl Fn(u32) -> K, compare: impl Fn(&K, &K) -> std::cmp::Ordering) {

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Leftovers;
+use super::build_annotations::Stripper;
 use crate::bytes::Cursor;
+use crate::compare::BuildAnnotations;
 use crate::{Catalog, Class, PerSection, Print, Result, Section, Version, walk};
 
 const NONE: u32 = u32::MAX;
@@ -21,6 +23,7 @@ struct Source<'a> {
     catalog: Catalog<'a>,
     /// The node of each item met so far. Unused for the base.
     nodes: PerSection<Vec<u32>>,
+    stripper: Option<Stripper<'a>>,
 }
 
 pub(super) struct Selection<'a> {
@@ -32,6 +35,9 @@ pub(super) struct Selection<'a> {
     pub classes: Vec<u32>,
     by_print: PerSection<Option<FxHashMap<Print, u32>>>,
     code: CodeOwners,
+    build: BuildAnnotations,
+    /// What some nodes hold once their build-time annotations are gone.
+    pub stripped: FxHashMap<(Section, u32), Vec<u8>>,
 }
 
 /// Old Android releases rewrite code in place, so methods share a code item only where a compiler saw fit.
@@ -44,7 +50,12 @@ struct CodeOwners {
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(base: Option<Catalog<'a>>, classes: &[Class<'a>], leftovers: Leftovers) -> Result<Self> {
+    pub fn new(
+        base: Option<Catalog<'a>>,
+        classes: &[Class<'a>],
+        leftovers: Leftovers,
+        build: BuildAnnotations,
+    ) -> Result<Self> {
         let base_count = |section: Section| base.map_or(0, |base| base.dex().count(section));
         let nodes = PerSection::from_fn(|section| {
             // ART rejects class data that belongs to no class.
@@ -58,6 +69,8 @@ impl<'a> Selection<'a> {
             classes: Vec::new(),
             by_print: PerSection::default(),
             code: CodeOwners { taken: vec![false; base_count(Section::Code) as usize], ..CodeOwners::default() },
+            build,
+            stripped: FxHashMap::default(),
         };
         if let Some(base) = base {
             selection.source(base);
@@ -130,7 +143,7 @@ impl<'a> Selection<'a> {
 
     fn source(&mut self, catalog: Catalog<'a>) -> u32 {
         self.sources.iter().position(|source| source.catalog.is(catalog)).unwrap_or_else(|| {
-            self.sources.push(Source { catalog, nodes: PerSection::default() });
+            self.sources.push(Source { catalog, nodes: PerSection::default(), stripper: None });
             self.sources.len() - 1
         }) as u32
     }
@@ -145,12 +158,13 @@ impl<'a> Selection<'a> {
             self.code.base_shares_code |= std::mem::replace(taken, true) && source == 0;
         }
         if !std::mem::replace(&mut self.nodes[section][node as usize].wanted, true) && section != Section::Strings {
-            self.add_targets(section, self.nodes[section][node as usize])?;
+            self.add_targets(section, node)?;
         }
         Ok(node)
     }
 
-    fn add_targets(&mut self, section: Section, node: Node) -> Result<()> {
+    fn add_targets(&mut self, section: Section, id: u32) -> Result<()> {
+        let node = self.nodes[section][id as usize];
         let catalog = self.catalog(node);
         if section == Section::Protos && !self.is_base(node.source) {
             // Sorting reads the parameters in the prototype's own file, though its list may be taken from another.
@@ -158,21 +172,24 @@ impl<'a> Selection<'a> {
                 self.add(node.source, Section::Types, parameter)?;
             }
         }
-        walk::references(section, &mut self.item(section, node), |section, reference| {
+        let stripped = may_strip(section).then(|| self.stripped.get(&(section, id)).cloned()).flatten();
+        let mut item = stripped.as_deref().map_or_else(|| self.item(section, node), |bytes| Cursor::new(bytes, 0));
+        walk::references(section, &mut item, |section, reference| {
             self.add(node.source, section, catalog.ordinal(section, reference)?).ok().map(drop)
         })
     }
 
     /// The node of an item from outside the base: one with the same content, or else a new one.
     fn node_for(&mut self, source: u32, section: Section, ordinal: u32) -> u32 {
-        let Source { catalog, nodes } = &mut self.sources[source as usize];
+        let Source { catalog, nodes, .. } = &mut self.sources[source as usize];
         let catalog = *catalog;
         nodes[section].resize(catalog.dex().count(section) as usize, NONE);
         if nodes[section][ordinal as usize] == NONE {
             let node = self.find(source, section, ordinal).unwrap_or_else(|| {
                 let node = self.nodes[section].len() as u32;
                 self.nodes[section].push(Node { source, ordinal, wanted: false });
-                if section != Section::Code {
+                // A stripped item must not stand in for an equal one that has to stay whole.
+                if !self.strip(section, node) && section != Section::Code {
                     self.prints(section).insert(catalog.prints(section)[ordinal as usize], node);
                 }
                 node
@@ -180,6 +197,19 @@ impl<'a> Selection<'a> {
             self.sources[source as usize].nodes[section][ordinal as usize] = node;
         }
         self.sources[source as usize].nodes[section][ordinal as usize]
+    }
+
+    /// Whether the node had build-time annotations to lose.
+    fn strip(&mut self, section: Section, id: u32) -> bool {
+        if !may_strip(section) || self.build == BuildAnnotations::Count {
+            return false;
+        }
+        let node = self.nodes[section][id as usize];
+        let Source { catalog, stripper, .. } = &mut self.sources[node.source as usize];
+        let stripper = stripper.get_or_insert_with(|| Stripper::new(*catalog));
+        let Some(bytes) = stripper.strip(section, catalog.item(section, node.ordinal)) else { return false };
+        self.stripped.insert((section, id), bytes);
+        true
     }
 
     fn find(&mut self, source: u32, section: Section, ordinal: u32) -> Option<u32> {
@@ -209,4 +239,8 @@ impl<'a> Selection<'a> {
             nodes
         })
     }
+}
+
+fn may_strip(section: Section) -> bool {
+    matches!(section, Section::Directories | Section::AnnotationSets)
 }

@@ -30,6 +30,9 @@ struct Writer<'a> {
 pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
     let numbering = Numbering::new(&selection);
     let mut writer = Writer { selection, numbering, edits: PerSection::default() };
+    for ((section, id), bytes) in std::mem::take(&mut writer.selection.stripped) {
+        writer.edits[section].insert(id, Edit { bytes: Some(bytes), redirect: None });
+    }
     if writer.selection.needs_jumbo_strings() {
         writer.widen_strings()?;
     }

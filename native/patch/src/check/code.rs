@@ -1,6 +1,5 @@
 //! Dex files and classes that a patch cannot carry as they are.
 
-use std::collections::BTreeMap;
 use std::ptr;
 
 use hotpatch_delta::Runtime;
@@ -33,9 +32,7 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     }
     check_duplicates(main, &names[1], findings)?;
     if request.old_mapping.is_some() && request.new_mapping.is_some() {
-        findings.extend(
-            drift(code, &names)?.map(|detail| Finding::new(Code::NamesDrifted, comparison.new.label(), detail)),
-        );
+        super::names::check(code, &names, comparison.new.label(), findings)?;
     }
     let has_moved =
         |class: &&Located<'_>| main.old.get(class.descriptor()).is_some_and(|old| old.file.path != class.file.path);
@@ -47,22 +44,6 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
         );
     }
     Ok(())
-}
-
-/// How many classes R8 named otherwise than in the base, if any.
-fn drift(code: &CodeComparison<'_>, names: &[OriginalNames<'_>; 2]) -> Result<Option<String>> {
-    let sent: Vec<&[u8]> = code.changes().filter(|it| it.new.is_some()).map(|it| it.descriptor).collect();
-    // A new name shows as two changes at least, so most fixes need not have their mappings read.
-    if code.changes().nth(1).is_none() {
-        return Ok(None);
-    }
-    let now = sent.iter().map(|&name| Ok((names[1].class(name)?, name))).collect::<Result<BTreeMap<_, _>>>()?;
-    let mut renamed = 0;
-    for before in code.changes().filter(|change| change.old.is_some()).map(|change| change.descriptor) {
-        renamed += usize::from(now.get(&names[0].class(before)?).is_some_and(|&name| name != before));
-    }
-    Ok((renamed > 0)
-        .then(|| format!("{renamed} of the {} classes to send have another name than in the base", sent.len())))
 }
 
 fn check_file_names(code: &CodeComparison<'_>, findings: &mut Vec<Finding>) {

@@ -10,6 +10,7 @@ mod identity;
 mod loader;
 pub(crate) mod loader_boundary;
 mod manifest;
+mod names;
 mod resources;
 mod unpatched;
 mod waivers;

@@ -4,12 +4,14 @@ use std::ptr;
 
 use hotpatch_apk::{Effort, Packed, write_zip};
 use hotpatch_delta::{Runtime, dexdiff};
-use hotpatch_dex::compose::{ComposeError, Image, Leftovers, compose};
+use hotpatch_dex::compare::BuildAnnotations;
+use hotpatch_dex::compose::{ComposeError, Image, Leftovers, compose_with};
 use hotpatch_dex::{Catalog, Class, Section, flag_class};
 use rayon::prelude::*;
 
 use super::placement::{Home, Placement, Status, place};
 use super::{Payload, Plan, protected};
+use crate::compare::classes::build_annotations;
 use crate::compare::code::Located;
 use crate::compare::loader::SELF_TEST_CLASS;
 use crate::finding::{Code, Finding};
@@ -29,7 +31,7 @@ struct Planned {
 
 pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
     let Some(code) = comparison.code.as_ref().filter(|code| code.needs_patch()) else { return Ok(Plan::default()) };
-    let planner = Planner { comparison, runtime: code.runtime };
+    let planner = Planner { comparison, runtime: code.runtime, build: build_annotations(&comparison.old.manifest) };
     let mut planned = Vec::new();
     for (number, target @ (unit, _)) in code.targets().enumerate() {
         let is_main = number == 0;
@@ -51,7 +53,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
         let groups: Vec<Vec<Located<'_>>> = groups.filter(|group: &Vec<_>| !group.is_empty()).collect();
         let added = groups.par_iter().enumerate().map(|(ordinal, group)| {
             let path = if is_main { class_n_name(homes.len() + ordinal + 1) } else { group[0].file.path.into() };
-            whole(&path, &fresh_dex(&path, group)?)
+            whole(&path, &planner.fresh_dex(&path, group)?)
         });
         planned.extend(added.collect::<Result<Vec<_>>>()?);
     }
@@ -75,6 +77,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
 struct Planner<'a, 'c> {
     comparison: &'a Comparison<'c>,
     runtime: Runtime,
+    build: BuildAnnotations,
 }
 
 impl Planner<'_, '_> {
@@ -112,13 +115,13 @@ impl Planner<'_, '_> {
 
         let mut obstacle = None;
         for leftovers in [Leftovers::Keep, Leftovers::Drop].into_iter().skip(usize::from(!few_change)) {
-            let Some(image) = image(path, Some(base), &classes, leftovers)? else { return Ok(None) };
+            let Some(image) = self.image(path, Some(base), &classes, leftovers)? else { return Ok(None) };
             match dexdiff::encode(base, image, self.runtime) {
                 Ok(encoded) => return self.diff_or_whole(path, &encoded).map(Some),
                 Err(error) => obstacle = Some(error),
             }
         }
-        let Some(image) = image(path, None, &classes, Leftovers::Drop)? else { return Ok(None) };
+        let Some(image) = self.image(path, None, &classes, Leftovers::Drop)? else { return Ok(None) };
         let finding = obstacle.map(|obstacle| match obstacle {
             dexdiff::Error::NewerDex { .. } => Finding::new(Code::RuntimeTooOld, path, obstacle.to_string()),
             _ => Finding::new(Code::DexSentWhole, path, obstacle.to_string()),
@@ -143,27 +146,28 @@ impl Planner<'_, '_> {
     fn base_crc(&self, path: &str) -> u32 {
         self.comparison.old.entry(path).map_or(0, |entry| entry.crc)
     }
-}
 
-fn image<'a>(
-    path: &str,
-    base: Option<Catalog<'a>>,
-    classes: &[Class<'a>],
-    leftovers: Leftovers,
-) -> Result<Option<Image>> {
-    match compose(base, classes, leftovers) {
-        Ok(image) => Ok(Some(image)),
-        Err(ComposeError::Full(_)) => Ok(None),
-        Err(error) => Err(Error::Diff { entry: path.into(), cause: error.to_string() }),
+    fn image<'a>(
+        &self,
+        path: &str,
+        base: Option<Catalog<'a>>,
+        classes: &[Class<'a>],
+        leftovers: Leftovers,
+    ) -> Result<Option<Image>> {
+        match compose_with(base, classes, leftovers, self.build) {
+            Ok(image) => Ok(Some(image)),
+            Err(ComposeError::Full(_)) => Ok(None),
+            Err(error) => Err(Error::Diff { entry: path.into(), cause: error.to_string() }),
+        }
     }
-}
 
-fn fresh_dex(path: &str, classes: &[Located<'_>]) -> Result<Vec<u8>> {
-    let classes = classes.iter().map(Located::class).collect::<Result<Vec<_>>>()?;
-    let image = image(path, None, &classes, Leftovers::Drop)?;
-    Ok(image
-        .ok_or_else(|| Error::Diff { entry: path.into(), cause: "it has more ids than a dex may.".into() })?
-        .into_dex())
+    fn fresh_dex(&self, path: &str, classes: &[Located<'_>]) -> Result<Vec<u8>> {
+        let classes = classes.iter().map(Located::class).collect::<Result<Vec<_>>>()?;
+        let image = self.image(path, None, &classes, Leftovers::Drop)?;
+        Ok(image
+            .ok_or_else(|| Error::Diff { entry: path.into(), cause: "it has more ids than a dex may.".into() })?
+            .into_dex())
+    }
 }
 
 fn whole(path: &str, dex: &[u8]) -> Result<Planned> {

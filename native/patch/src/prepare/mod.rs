@@ -14,6 +14,7 @@ mod patchable;
 mod patches;
 mod pin;
 mod publics;
+mod r8_setup;
 mod rules;
 
 use serde::Serialize;
@@ -26,6 +27,7 @@ pub use manifest::{StampManifest, StampSplits};
 pub use patchable::{Diagnose, IsolateLoader};
 pub use patches::MakePatches;
 pub use pin::PinIds;
+pub use r8_setup::FinishR8;
 pub use rules::{KeepRules, MainDexRules};
 
 type Result<T, E = PrepareError> = std::result::Result<T, E>;

@@ -9,6 +9,7 @@ use serde::Deserialize;
 
 use super::baseline::Baselines;
 use super::mapping::complete;
+use super::r8_setup::{R8Setup, Wishes, keep_new_packages};
 use super::{Message, PrepareError, Result, files};
 use crate::mapping::Mapping;
 
@@ -48,6 +49,7 @@ const MAIN_DEX: &str = "\
 ";
 
 const RENAME_SOURCE_FILE: &str = "-renamesourcefileattribute";
+const OWN_PACKAGING: [&str; 2] = ["-flattenpackagehierarchy", "-repackageclasses"];
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -99,22 +101,36 @@ pub struct KeepRules {
     mapping: Option<PathBuf>,
     /// Whether R8, left alone, would put a hash of the mapping into every class, so that any fix changes them all.
     hashes_source_file: bool,
+    /// Whether R8, left alone, would number all classes in one package, so that one more renames all after it.
+    repackages: bool,
     /// The app's own rule files.
     own_rules: Vec<PathBuf>,
     output: PathBuf,
     /// In the folder of `output`. Empty when no mapping is applied.
     mapping_copy: PathBuf,
+    wishes: Wishes,
+    /// Tells the shrinker's task how to run R8.
+    setup: PathBuf,
 }
 
 impl KeepRules {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
         // From AGP 9 a rule without members no longer keeps the default constructor.
         let mut rules = KEEP.to_owned() + &self.loader.rules("<init>();")?;
-        if self.hashes_source_file && !self.app_renames_source_file() {
+        if self.hashes_source_file && !self.app_has_rule(RENAME_SOURCE_FILE) {
             rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
         }
         let mapping = self.mapping_to_apply(log)?.as_deref().map(Mapping::load).transpose().map_err(Box::new)?;
-        let mapping = mapping.as_ref().map(complete);
+        let setup = R8Setup::choose(self.wishes, mapping.as_ref().map(Mapping::text), log);
+        rules += &setup.record();
+        files::write(&self.setup, setup.record())?;
+        if setup.stable_names && self.repackages && !OWN_PACKAGING.into_iter().any(|rule| self.app_has_rule(rule)) {
+            rules += "-dontrepackage\n";
+        }
+        if self.wishes.stable_names && !setup.applies_mapping {
+            rules.extend(mapping.as_ref().and_then(keep_new_packages));
+        }
+        let mapping = mapping.as_ref().filter(|_| setup.applies_mapping).map(complete);
         if let Some(mapping) = &mapping {
             // AGP does not track the file that a rule names, so its digest goes into the rules.
             rules += &format!("# The mapping's SHA-256 is {}", files::sha256(mapping.as_bytes()));
@@ -141,9 +157,9 @@ impl KeepRules {
     }
 
     /// A rule file that cannot be read is the shrinker's to report.
-    fn app_renames_source_file(&self) -> bool {
+    fn app_has_rule(&self, rule: &str) -> bool {
         let mut texts = self.own_rules.iter().filter_map(|path| files::read_text(path).ok());
-        texts.any(|text| text.lines().any(|line| line.trim_start().starts_with(RENAME_SOURCE_FILE)))
+        texts.any(|text| text.lines().any(|line| line.trim_start().starts_with(rule)))
     }
 }
 
@@ -198,9 +214,12 @@ mod tests {
             baselines: Baselines { variant: "release".into(), wanted: Vec::new() },
             mapping: Some(folder.join("映射 (1).txt")),
             hashes_source_file: true,
+            repackages: true,
             own_rules: vec![folder.join("own.pro")],
             output: folder.join("rules.pro"),
             mapping_copy: folder.join("copy.txt"),
+            wishes: Wishes { stable_names: true, stable_classes: true, force_mapping: false },
+            setup: folder.join("setup.txt"),
         };
         let mut log = Vec::new();
         job.run(&mut log).unwrap();
@@ -223,6 +242,14 @@ mod tests {
         assert_ne!(first, second);
         assert!(second.ends_with("-applymapping \"copy.txt\"\n"));
         assert_eq!(fs::read_to_string(folder.join("copy.txt")).unwrap(), "ex.A -> b:\n");
+    }
+
+    #[test]
+    fn the_apps_own_packaging_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(keep_rules(folder.path()).0.contains("-dontrepackage"));
+        fs::write(folder.path().join("own.pro"), "-repackageclasses 'o'\n").unwrap();
+        assert!(!keep_rules(folder.path()).0.contains("-dontrepackage"));
     }
 
     #[test]

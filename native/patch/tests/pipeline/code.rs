@@ -137,3 +137,41 @@ fn names_that_drifted_are_counted() {
     assert!(with_new_mapping("app.Shop -> a.a:\napp.Cart -> a.b:\n").unwrap().starts_with("2 of the 2 classes"));
     assert_eq!(with_new_mapping("app.Cart -> a.a:\napp.Shop -> a.b:\n"), None);
 }
+
+#[test]
+fn a_renamed_class_or_field_is_named_only_if_it_may_be_stored() {
+    let stored = |supertype: &str, new_class: &str, new_field: &str| {
+        let version = |class: &str, field: &str, extra: &str| {
+            let head = format!(".class public La/{class};\n.super Ljava/lang/Object;\n.implements L{supertype};");
+            let mapping = format!("app.Cart -> a.{class}:\n    int total -> {field}\n");
+            (dex(&[format!("{head}\n.field {field}:I\n{extra}")]), mapping)
+        };
+        let (old, new) = (version("a", "a", ""), version(new_class, new_field, ".field z:J"));
+        let case = Case::of_code(&[old.0], &[new.0]);
+        let paths = ["old.txt", "new.txt"].map(|name| case.folder.path().join(name));
+        std::fs::write(&paths[0], old.1).unwrap();
+        std::fs::write(&paths[1], new.1).unwrap();
+        let case = case.with(|request| [request.old_mapping, request.new_mapping] = paths.map(Some));
+        let found = case.report().findings.into_iter().find(|it| it.code == Code::StoredNameChanged);
+        found.map(|it| format!("{}: {}", it.subject, it.detail)).unwrap_or_default()
+    };
+    assert_eq!(stored("android/os/Parcelable", "b", "a"), "app.Cart: it is Parcelable, and a.a is now a.b");
+    assert!(stored("java/io/Serializable", "a", "b").ends_with("its field total, which was a, is now b"));
+    assert_eq!(stored("java/io/Serializable", "a", "a"), "");
+    assert_eq!(stored("android/os/Parcelable", "a", "b"), "");
+    assert_eq!(stored("java/lang/Runnable", "b", "b"), "");
+}
+
+#[test]
+fn a_class_that_is_sent_leaves_its_build_time_annotations_behind() {
+    let version = |text: &str| {
+        let hash = format!(".annotation build La/Hash;\nvalue = \"hash of {text}\"\n.end annotation");
+        let kept = ".annotation runtime La/Kept;\n.end annotation";
+        let field = ".field f:I\n.annotation build La/OnField;\n.end annotation\n.end field";
+        let method = format!(".method native run()V\n{hash}\n.end method");
+        [dex(&[format!("{}\n{hash}\n{kept}\n{field}\n{method}", class("a.Bug", text))])]
+    };
+    let made = Case::of_code(&version("bad"), &version("good")).made();
+    let diff = String::from_utf8_lossy(&made.entries["classes.dex"].content).into_owned();
+    assert!(diff.contains("good") && !diff.contains("hash of good"));
+}

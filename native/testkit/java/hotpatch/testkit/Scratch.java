@@ -32,7 +32,9 @@ final class Scratch implements AutoCloseable {
 
     String aapt2Dump(String what, Path apk, String... options) throws IOException {
         Path output = newPath();
-        var command = Stream.concat(Stream.of("aapt2", "dump", what, apk.toString()), Stream.of(options));
+        // A distribution's aapt2 may be too old for compact tables.
+        String aapt2 = System.getProperty("hotpatch.aapt2", "aapt2");
+        var command = Stream.concat(Stream.of(aapt2, "dump", what, apk.toString()), Stream.of(options));
         run("aapt2 cannot dump the " + what, Redirect.to(output.toFile()), command.toArray(String[]::new));
         return new String(Files.readAllBytes(output), UTF_8);
     }

@@ -50,6 +50,15 @@ internal class AgpInternals(
         }
     }
 
+    /** The keep rules repeat [setup], so it needs no input of its own. */
+    fun setUpR8(setup: Provider<RegularFile>) {
+        configure("minify${suffix}WithR8") { task ->
+            task.usesService(R8Turn.of(project))
+            task.doFirst(ApplySetup(project.files(setup)))
+            task.doLast(FinishR8(Core.of(project), project.files(setup)))
+        }
+    }
+
     /** No public artifact lies between R8 and packaging, so R8's own task gets one more step. */
     fun isolateLoaderAfterR8(
         wanted: () -> Boolean,
@@ -166,32 +175,8 @@ private class StampSplits(
     }
 }
 
-private class IsolateLoader(
-    private val core: Core,
-    private val applicationClass: FileCollection,
-    private val patterns: List<String>,
-    private val minSdk: Int,
-) : Action<Task> {
-    override fun execute(task: Task) {
-        // Up to AGP 8, an app with dynamic features has the second in place of the first.
-        val folder =
-            listOf("outputDex", "baseDexDir").firstNotNullOfOrNull { (task.read(it) as? DirectoryProperty)?.orNull }
-        if (folder == null) {
-            task.logger.warn("warning: isolateLoader does not work with this Android Gradle Plugin. Upgrade hotpatch.")
-            return
-        }
-        core.run(
-            "isolateLoader",
-            "dexFolder" to folder.asFile,
-            "applicationClass" to applicationClass.singleFile,
-            "patterns" to patterns,
-            "minSdk" to minSdk,
-        )
-    }
-}
-
 /** The value of a public getter, or null if this AGP has none of that name. */
-private fun Any.read(property: String): Any? {
+internal fun Any.read(property: String): Any? {
     val getter = "get${property.capitalised()}"
     return javaClass.methods.find { it.name == getter && it.parameterCount == 0 }?.invoke(this)
 }

@@ -27,6 +27,7 @@ internal class VariantChoices(
     private val own: VariantSettings? get() = settings.variants[variant.name]
     private val oldApk: Any? get() = unlessBaseline(own?.oldApk ?: settings.oldApk)
     private val newApk: Any? get() = given(own?.newApk ?: settings.newApk)
+    private val applyMapping: Any? get() = unlessBaseline(own?.applyMapping ?: settings.buildConfig.applyMapping)
     private val symbols: Any?
         get() = unlessBaseline(own?.applyResourceMapping ?: settings.buildConfig.applyResourceMapping)
 
@@ -40,8 +41,6 @@ internal class VariantChoices(
         project.provider { own?.tinkerId ?: settings.buildConfig.tinkerId ?: "" }.flatMap { id ->
             if (id is Provider<*>) id.map(Any::toString).orElse("") else project.provider(id::toString)
         }
-
-    val applyMapping: FileCollection = path { unlessBaseline(own?.applyMapping ?: settings.buildConfig.applyMapping) }
 
     val applyResourceMapping: FileCollection = path { symbols }
 

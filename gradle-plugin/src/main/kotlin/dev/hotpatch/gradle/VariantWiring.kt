@@ -8,6 +8,7 @@ import com.android.build.api.variant.GeneratesApk
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.customDiff
 import dev.hotpatch.gradle.dsl.given
+import dev.hotpatch.gradle.dsl.r8Wishes
 import dev.hotpatch.gradle.dsl.requestJson
 import dev.hotpatch.gradle.tasks.ArchiveTask
 import dev.hotpatch.gradle.tasks.BuiltId
@@ -103,13 +104,17 @@ internal class VariantWiring(
             register<KeepRulesTask>("tinkerProcess${suffix}Proguard", "Writes the shrinker rules that Tinker needs") {
                 describeLoader(manifest)
                 choices.describeBaselines(baselines)
-                mapping.from(choices.applyMapping)
+                mapping.from(choices.oldMapping)
+                wishes.set(project.provider(settings.buildConfig::r8Wishes))
+                setup.set(intermediate("r8_setup.txt"))
                 hashesSourceFile.set(agpVersion >= AndroidPluginVersion(8, 12))
+                repackages.set(agpVersion >= AndroidPluginVersion(9, 1))
                 ownRules.from(Callable(agp::ownRuleFiles))
                 rules.set(intermediate("tinker_proguard.pro"))
                 mappingCopy.set(intermediate("base_mapping.txt"))
             }
         variant.proguardFiles.add(task.flatMap(KeepRulesTask::rules))
+        agp.setUpR8(task.flatMap(KeepRulesTask::setup))
     }
 
     private fun addMainDexRules(manifest: TaskProvider<StampManifestTask>) {

@@ -1,6 +1,7 @@
 package dev.hotpatch.gradle
 
 import org.junit.Assert.assertEquals
+import org.junit.Assert.assertFalse
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
@@ -21,6 +22,7 @@ class AgpVersionsTest(
         app.script(
             """
             $FULL_R8
+            if (file('helper.pro').exists()) android.buildTypes.release.proguardFile 'helper.pro'
             android.splits.abi { enable = true; reset(); include 'x86_64', 'arm64-v8a'; universalApk = true }
             tinkerPatch.buildConfig { tinkerId = property('id'); appendOutputNameToTinkerId = true }
             """,
@@ -28,12 +30,19 @@ class AgpVersionsTest(
         val output = app.build("tinkerArchiveRelease", "-Pid=1").output
         app.file("build/outputs").deleteRecursively()
         app.fix()
+        // A package that sorts first would take the short name of another.
+        app.write("src/main/java/aa/Helper.java", "package aa; public class Helper {}")
+        app.write("helper.pro", "-keep,allowobfuscation class aa.Helper")
         app.write("src/main/jniLibs/x86_64/libshop.so", "fixed x86_64 code")
         app.build("tinkerPatchRelease", "-Pid=2", "-Pbaseline=1")
 
         val baseline = app.file("tinker-baselines/1/release")
-        assertContains(baseline.resolve("mapping.txt").readText(), "ShareTinkerInternals -> ")
-        assertContains(app.file("build/outputs/mapping/release/configuration.txt").readText(), "-applymapping")
+        val mapping = baseline.resolve("mapping.txt").readText()
+        assertContains(mapping, "ShareTinkerInternals -> ", "mapping=none classes=stable names=stable")
+        assertFalse("\$r8\$classId" in mapping)
+        val fixMapping = app.file("build/outputs/mapping/release/mapping.txt").readText()
+        assertContains(fixMapping, "aa.Helper -> aa.")
+        assertEquals(listOf<String>(), classLines(mapping) - classLines(fixMapping).toSet())
         for (split in listOf("x86_64", "arm64-v8a", "universal")) {
             val base = baseline.resolve("shop-$split-release.apk")
             val fix = app.file("build/outputs/apk/release/${base.name}")
@@ -46,6 +55,8 @@ class AgpVersionsTest(
             assertTinkerAccepts(base, fix, patch)
         }
     }
+
+    private fun classLines(mapping: String) = mapping.lines().filter { it.endsWith(":") && "REMOVED" !in it }
 
     companion object {
         @JvmStatic

@@ -14,8 +14,17 @@ abstract class BuildConfigSettings
         /** Gives each split APK an id of its own, as in `42_arm64-v8a`. */
         var appendOutputNameToTinkerId: Boolean by lock.setting(false)
 
-        /** The base's `mapping.txt`, for R8 to apply. */
+        /** The base's `mapping.txt`. It says how R8 ran for the base, and which names it gave. */
         var applyMapping: Any? by lock.setting("")
+
+        /** Keeps a new class or package from renaming those of other packages. */
+        var stableNames: Boolean by lock.setting(true)
+
+        /** Stops R8 from merging unrelated classes, and from fitting line tables to the whole app. */
+        var stableClasses: Boolean by lock.setting(true)
+
+        /** Gives R8 the base's mapping even where that makes the patch large. */
+        var forceMapping: Boolean by lock.setting(false)
 
         /** The base's `R.txt`. It pins resource ids when the base APK is not at hand. */
         var applyResourceMapping: Any? by lock.setting("")
@@ -110,11 +119,17 @@ abstract class ArkHotSettings
         var name: String by lock.setting("patch.apk")
     }
 
-/** `sevenZip { }`: accepted and unused, as compression is built in. */
-abstract class SevenZipSettings {
-    var path: String? = null
-    var zipArtifact: String? = null
-}
+/** `sevenZip { }`: the smallest form of the patch. Compression is built in, so the paths are unused. */
+abstract class SevenZipSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        /** When false, `patch_signed_7zip.apk` is not written. */
+        var enabled: Boolean by lock.setting(true)
+        var path: String? = null
+        var zipArtifact: String? = null
+    }
 
 /** `variant(name) { }`: each setting here replaces the module's setting of that name, for one variant. */
 abstract class VariantSettings

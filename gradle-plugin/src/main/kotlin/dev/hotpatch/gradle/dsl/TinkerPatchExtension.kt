@@ -64,7 +64,7 @@ abstract class TinkerPatchExtension
         val lib: LibSettings = block("lib", lock)
         val res: ResSettings = block("res", lock)
         val arkHot: ArkHotSettings = block("arkHot", lock)
-        val sevenZip: SevenZipSettings = block("sevenZip")
+        val sevenZip: SevenZipSettings = block("sevenZip", lock)
         val packageConfig: PackageConfigSettings = block("packageConfig", project, lock)
 
         internal val variants: MutableMap<String, VariantSettings> = mutableMapOf()

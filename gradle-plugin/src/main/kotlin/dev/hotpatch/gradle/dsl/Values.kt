@@ -35,6 +35,7 @@ internal fun TinkerPatchExtension.requestJson(): String =
                 ),
             "packageFields" to packageConfig.getFields(),
             "customDiff" to customDiff(),
+            "skipSevenZip" to !sevenZip.enabled,
         ),
     )
 
@@ -42,3 +43,6 @@ internal fun TinkerPatchExtension.customDiff(): Map<String, String>? {
     val command = given(customPath) ?: return null
     return given(customDiffPathArgs)?.let { mapOf("command" to command, "arguments" to it) }
 }
+
+internal fun BuildConfigSettings.r8Wishes(): Map<String, Boolean> =
+    mapOf("stableNames" to stableNames, "stableClasses" to stableClasses, "forceMapping" to forceMapping)

@@ -4,6 +4,7 @@ import org.gradle.api.file.ConfigurableFileCollection
 import org.gradle.api.file.RegularFile
 import org.gradle.api.file.RegularFileProperty
 import org.gradle.api.provider.ListProperty
+import org.gradle.api.provider.MapProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
 import org.gradle.api.tasks.Input
@@ -46,6 +47,10 @@ internal abstract class KeepRulesTask : RulesTask() {
     @get:Input
     abstract val hashesSourceFile: Property<Boolean>
 
+    /** Whether it moves all classes into one package. */
+    @get:Input
+    abstract val repackages: Property<Boolean>
+
     @get:InputFiles
     @get:PathSensitive(PathSensitivity.NONE)
     abstract val ownRules: ConfigurableFileCollection
@@ -53,6 +58,13 @@ internal abstract class KeepRulesTask : RulesTask() {
     /** Lies beside [rules], which can then name it without a path of this machine. */
     @get:OutputFile
     abstract val mappingCopy: RegularFileProperty
+
+    @get:Input
+    abstract val wishes: MapProperty<String, Boolean>
+
+    /** How R8 is to run. */
+    @get:OutputFile
+    abstract val setup: RegularFileProperty
 
     @TaskAction
     fun write() {
@@ -62,9 +74,12 @@ internal abstract class KeepRulesTask : RulesTask() {
             "baselines" to baselines.toArgument(),
             "mapping" to mapping.pathOrNull,
             "hashesSourceFile" to hashesSourceFile.get(),
+            "repackages" to repackages.get(),
             "ownRules" to ownRules.toList(),
             "output" to rules.path,
             "mappingCopy" to mappingCopy.path,
+            "wishes" to wishes.get(),
+            "setup" to setup.path,
         )
     }
 }

@@ -1,0 +1,69 @@
+//! R8 gives most methods a shared line table in which each address is its own line, and puts the real lines into the
+//! mapping. It picks the tables' lengths to fit the whole app, so one longer method can change thousands of others.
+
+use std::collections::BTreeMap;
+
+use crate::bytes::{pad, set_u32};
+use crate::code::{CodeItem, Instruction};
+use crate::debug_info::{DebugInfo, Event};
+use crate::{Catalog, Result, Section};
+
+const DEBUG_INFO_FIELD: usize = 8;
+const SHORTEST: u32 = 16;
+
+/// A [draft](crate::draft) in which the length of each such table depends on its method alone. Every instruction
+/// that can show in a stack trace keeps its line. `None` if the file has no such table.
+pub fn steady_line_tables(catalog: Catalog<'_>) -> Result<Option<Vec<u8>>> {
+    let (dex, old) = (catalog.dex(), catalog.ordinals(Section::DebugInfo).offsets());
+    let mut out = dex.data().to_vec();
+    let mut layout = dex.layout().clone();
+    layout.sections[Section::DebugInfo].offset = out.len() as u32;
+    // The section must stay in one piece, so the old items move to where the new ones can follow them.
+    let mut moved = Vec::with_capacity(old.len());
+    for ordinal in 0..old.len() as u32 {
+        let mut cursor = catalog.item(Section::DebugInfo, ordinal);
+        moved.push((out.len() as u32, shape(&DebugInfo::read(cursor)?)));
+        crate::rewrite::rewrite(Section::DebugInfo, &mut cursor, &mut out, |_, reference| Some(reference))?;
+    }
+
+    let mut added = BTreeMap::new();
+    for ordinal in 0..dex.count(Section::Code) {
+        let code = CodeItem::read(&mut catalog.item(Section::Code, ordinal))?;
+        let Some(table) = catalog.ordinal(Section::DebugInfo, code.debug_info()) else { continue };
+        let (mut offset, shape) = moved[table as usize];
+        if let Some((parameters, length)) = shape {
+            let last = code.decode()?.into_iter().rfind(can_throw).map_or(0, |it| it.address);
+            if last < length {
+                let length = (last + 1).max(SHORTEST).next_power_of_two();
+                offset = *added.entry((parameters, length)).or_insert_with(|| {
+                    let start = out.len() as u32;
+                    out.extend(DebugInfo::line_for_each_address(parameters, length).encode());
+                    start
+                });
+            }
+        }
+        set_u32(&mut out, code.offset + DEBUG_INFO_FIELD, offset);
+    }
+    layout.sections[Section::DebugInfo].count += added.len() as u32;
+    pad(&mut out, 4);
+    layout.write(&mut out, 0);
+    Ok((!added.is_empty()).then_some(out))
+}
+
+/// The counts of parameters and of addresses, if it is such a table.
+fn shape(info: &DebugInfo) -> Option<(usize, u32)> {
+    let counts_up =
+        info.events.iter().zip(0..).all(|(&(at, event), n)| at == n && matches!(event, Event::Line(it) if it == n + 1));
+    let is_shared_kind = counts_up && info.events.len() > 1 && info.parameter_names.iter().all(|&name| name == 0);
+    is_shared_kind.then_some((info.parameter_names.len(), info.events.len() as u32))
+}
+
+fn can_throw(instruction: &Instruction<'_>) -> bool {
+    match instruction.opcode() {
+        // Integer division and remainder.
+        0x93 | 0x94 | 0x9e | 0x9f | 0xb3 | 0xb4 | 0xbe | 0xbf | 0xd3 | 0xd4 | 0xdb | 0xdc => true,
+        // Moves, returns and numbers; branches and comparisons; other arithmetic.
+        0x00..=0x19 | 0x28..=0x3d | 0x7b..=0xe2 => false,
+        _ => true,
+    }
+}

@@ -1,0 +1,92 @@
+//! Classes and fields that R8 named otherwise than in the base.
+
+use std::collections::BTreeMap;
+
+use hotpatch_dex::names::{java_type, text};
+use hotpatch_dex::{Section, access};
+
+use crate::Result;
+use crate::compare::app_code::CodeComparison;
+use crate::compare::code::{Classes, Located};
+use crate::finding::{Code, Finding};
+use crate::original_names::OriginalNames;
+
+const TRANSIENT: u32 = 0x80;
+const SERIALIZABLE: &str = "it is Serializable";
+
+/// Supertypes whose subclasses get their names stored, with the reason.
+const STORED: [(&str, &str); 7] = [
+    ("java.io.Serializable", SERIALIZABLE),
+    ("java.io.Externalizable", SERIALIZABLE),
+    ("android.os.Parcelable", "it is Parcelable"),
+    ("android.app.Fragment", "it is a Fragment"),
+    ("android.support.v4.app.Fragment", "it is a Fragment"),
+    ("androidx.fragment.app.Fragment", "it is a Fragment"),
+    ("androidx.work.ListenableWorker", "WorkManager stores it"),
+];
+
+/// Kotlin makes these Serializable, though nobody stores them.
+const FUNCTION_OBJECTS: [&str; 3] = [
+    "kotlin.jvm.internal.Lambda",
+    "kotlin.jvm.internal.CallableReference",
+    "kotlin.coroutines.jvm.internal.BaseContinuationImpl",
+];
+
+pub(super) fn check(
+    code: &CodeComparison<'_>,
+    names: &[OriginalNames<'_>; 2],
+    new_apk: &str,
+    findings: &mut Vec<Finding>,
+) -> Result<()> {
+    let (base, sent) = (&code.units[0].0.old, code.changes().filter_map(|change| change.new));
+    let now = sent.map(|class| Ok((names[1].class(class.descriptor())?, class))).collect::<Result<BTreeMap<_, _>>>()?;
+    let mut renamed = 0;
+    for before in code.changes().filter_map(|change| change.old) {
+        let original = names[0].class(before.descriptor())?;
+        let Some(&after) = now.get(&original) else { continue };
+        let is_renamed = before.descriptor() != after.descriptor();
+        renamed += usize::from(is_renamed);
+        let change = match why_stored(before, base, &names[0])? {
+            Some(why) if is_renamed => Some((why, java_type(before.descriptor()), java_type(after.descriptor()))),
+            Some(SERIALIZABLE) => renamed_field([before, after], names)?.map(|(old, new)| (SERIALIZABLE, old, new)),
+            _ => None,
+        };
+        findings.extend(change.map(|(why, old, new)| {
+            Finding::new(Code::StoredNameChanged, original, format!("{why}, and {old} is now {new}"))
+        }));
+    }
+    let detail = format!("{renamed} of the {} classes to send have another name than in the base", now.len());
+    findings.extend((renamed > 0).then(|| Finding::new(Code::NamesDrifted, new_apk, detail)));
+    Ok(())
+}
+
+fn why_stored(class: Located<'_>, base: &Classes<'_>, names: &OriginalNames<'_>) -> Result<Option<&'static str>> {
+    if class.access_flags() & (access::SYNTHETIC | access::INTERFACE) != 0 {
+        return Ok(None);
+    }
+    let mut supertypes = Vec::new();
+    for ancestor in base.with_supertypes(class.descriptor()) {
+        for supertype in ancestor.class()?.supertypes() {
+            supertypes.push(names.class(supertype)?);
+        }
+    }
+    let has = |name: &str| supertypes.iter().any(|it| it == name);
+    Ok(STORED.into_iter().find(|it| has(it.0) && !FUNCTION_OBJECTS.into_iter().any(has)).map(|it| it.1))
+}
+
+/// The first serialised field whose name differs, in the base and in the new APK.
+fn renamed_field(versions: [Located<'_>; 2], names: &[OriginalNames<'_>; 2]) -> Result<Option<(String, String)>> {
+    let fields = |side: usize| -> Result<BTreeMap<String, String>> {
+        let (class, mut fields) = (versions[side], BTreeMap::new());
+        for field in class.members()?.instance_fields.iter().filter(|it| it.access_flags & TRANSIENT == 0) {
+            let original = names[side].member(&class.file.dex, Section::Fields, field.id)?;
+            fields.insert(original, text(class.member_name(Section::Fields, field.id)));
+        }
+        Ok(fields)
+    };
+    let (before, mut after) = (fields(0)?, fields(1)?);
+    Ok(before.into_iter().find_map(|(original, old)| {
+        let new = after.remove(&original).filter(|new| *new != old)?;
+        Some((format!("its field {original}, which was {old},"), new))
+    }))
+}
