@@ -22,3 +22,8 @@ pub fn diagnostic(level: &str, text: &str) {
     // There is nowhere left to report this write's failure.
     let _ = writeln!(io::stderr(), "{level}: {}", text.trim_end());
 }
+
+/// Overwrites the last status, and leaves the cursor where the next output overwrites this one.
+pub fn status(text: &str) {
+    let _ = write!(io::stderr(), "{text:<16}\r");
+}

@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod failure;
+mod presentation;
 mod progress;
 
 use std::env;
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{apply, diff, doctor, ids, tinker_form, verify};
+use commands::{apply, diff, doctor, ids, inspect, tinker_form, verify};
 use failure::Failure;
 
 /// Builds patches for Android apps that use Tinker's device library.
@@ -28,10 +29,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Diff(diff::Arguments),
+    Inspect(inspect::Arguments),
     Doctor(doctor::Arguments),
     Ids(ids::Arguments),
     Verify(verify::Arguments),
     Apply(apply::Arguments),
+    /// Print the completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -62,5 +68,12 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
         Command::Ids(arguments) => ids::run(&arguments),
         Command::Verify(arguments) => verify::run(arguments, cli.runtime),
         Command::Apply(arguments) => apply::run(arguments, cli.runtime),
+        Command::Inspect(arguments) => inspect::run(arguments, cli.runtime),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "hotpatch", &mut script);
+            console::result(&String::from_utf8_lossy(&script));
+            Ok(())
+        }
     }
 }

@@ -6,14 +6,27 @@ use hotpatch_patch::Stage;
 
 use crate::console;
 
-#[derive(Default)]
 pub struct Progress {
+    is_shown: bool,
     begun: Vec<(Stage, Instant)>,
 }
 
 impl Progress {
+    pub fn new(is_shown: bool) -> Self {
+        Self { is_shown, begun: Vec::new() }
+    }
+
     pub fn begin(&mut self, stage: Stage) {
         self.begun.push((stage, Instant::now()));
+        if self.is_shown {
+            console::status(&format!("[{}/{}] {}", stage as usize + 1, Stage::Write as usize + 1, stage.name()));
+        }
+    }
+
+    pub fn end(&self) {
+        if self.is_shown {
+            console::status("");
+        }
     }
 
     pub fn print_timings(&self) {

@@ -15,6 +15,7 @@ pub mod code;
 pub mod compare;
 pub mod compose;
 mod debug_info;
+mod declarations;
 pub mod draft;
 mod error;
 mod file;
@@ -32,6 +33,7 @@ pub mod widen;
 
 pub use catalog::{Catalog, Inventory, Print};
 pub use class::{Class, Member, Members, access};
+pub use declarations::Annotation;
 pub use error::{Error, Result};
 pub use file::{ClassDef, Dex, Extent, MemberId, Version};
 pub use flag_class::flag_class;

@@ -2,7 +2,7 @@
 
 use hotpatch_patch::prepare::{
     ArchiveBaseline, CheckBase, Diagnose, FinishR8, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue,
-    Message, PinIds, PrepareError, StampManifest, StampSplits,
+    Message, PinIds, PrepareError, StampManifest, StampSplits, StartR8,
 };
 use serde::Deserialize;
 
@@ -16,6 +16,7 @@ enum Command {
     PinIds(PinIds),
     KeepRules(KeepRules),
     MainDexRules(MainDexRules),
+    StartR8(StartR8),
     FinishR8(FinishR8),
     IsolateLoader(IsolateLoader),
     Diagnose(Diagnose),
@@ -39,6 +40,7 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::PinIds(job) => job.run(log)?,
         Command::KeepRules(job) => job.run(log)?,
         Command::MainDexRules(job) => job.run()?,
+        Command::StartR8(job) => return Ok(Some(job.run()?.to_string())),
         Command::FinishR8(job) => job.run(log)?,
         Command::IsolateLoader(job) => job.run(log)?,
         Command::Diagnose(job) => job.run()?,

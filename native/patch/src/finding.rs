@@ -218,13 +218,16 @@ codes! {
         "Add a dex, lib or res pattern that matches it. List an asset that may stay as it is under ignoreChange.";
     ServicesChanged "services-changed" Error
         "ServiceLoader reads the installed APK, so the patched code would get the base's providers."
-        "Create the provider directly in the fix, or ship a full release.";
+        "If R8 only renamed it, set buildConfig.forceMapping. Otherwise create the provider directly, or ship a full release.";
     EntryNotPatched "entry-not-patched" Warning
         "The app goes on reading this file from the installed APK."
         "If the fix depends on it, move the content to an asset. Otherwise list it under ignoreChange.";
     EntryNameUnusable "entry-name-unusable" Fatal
         "The device would misread this name, or take it for a file of the patch itself."
         "Rename the file, or list it under ignoreChange.";
+    PatchTooLarge "patch-too-large" Fatal
+        "Every user would download more than the budget allows."
+        "Make the fix smaller, or raise maxPatchSize.";
     NothingChanged "nothing-changed" Warning
         "The patch installs, and changes nothing."
         "Check that the new APK was built after the fix, and that the patterns cover it.";

@@ -8,8 +8,10 @@ mod compare;
 pub mod config;
 pub mod doctor;
 mod error;
+mod explain;
 pub mod finding;
 pub mod ids;
+mod inspect;
 pub mod isolate;
 mod limits;
 pub mod mapping;
@@ -30,6 +32,7 @@ mod stage;
 mod verify;
 
 pub use error::{Error, Result};
+pub use inspect::{Inspection, inspect_patch};
 pub use pipeline::{make_patch, make_patch_watched};
 pub use r8_output::steady_lines;
 pub use report::Report;

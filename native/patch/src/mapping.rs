@@ -74,6 +74,10 @@ impl Mapping {
         self.classes.get(obfuscated_dotted).map_or(obfuscated_dotted, |class| &class.original)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.classes.is_empty()
+    }
+
     pub fn has_class(&self, obfuscated: &str) -> bool {
         self.classes.contains_key(obfuscated)
     }

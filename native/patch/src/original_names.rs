@@ -20,7 +20,7 @@ impl<'a> OriginalNames<'a> {
         Self { path, mapping: OnceLock::new() }
     }
 
-    fn mapping(&self) -> Result<&Mapping> {
+    pub fn mapping(&self) -> Result<&Mapping> {
         if let Some(mapping) = self.mapping.get() {
             return Ok(mapping);
         }

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use crate::Result;
 use crate::meta::must_be_signed;
 use crate::plan::Payload;
-use crate::report::Part;
 use crate::settings::Settings;
 
 pub(crate) const UNSIGNED: &str = "patch_unsigned.apk";
@@ -24,7 +23,7 @@ pub(crate) fn package(payloads: &mut Vec<Payload>, settings: &Settings<'_>, min_
     let meta: Vec<(&str, &[u8])> = meta.iter().map(|(name, content)| (*name, content.as_ref())).collect();
     // A reader that streams the zip needs the signature first.
     let signature = sign_jar(&meta, key, min_sdk)?;
-    payloads.splice(..0, signature.iter().map(|(name, content)| Payload::new(Part::Signature, name, content)));
+    payloads.splice(..0, signature.iter().map(|(name, content)| Payload::new(name, content)));
     let signed = zip(SIGNED, payloads.iter().map(|payload| payload.packed.clone()).collect())?;
     if !settings.wants_smallest() {
         return Ok(vec![unsigned, signed]);

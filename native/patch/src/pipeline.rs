@@ -1,14 +1,18 @@
 //! The steps from a request to a patch.
 
+use std::path::{Path, PathBuf};
+
+use hotpatch_apk::Archive;
 use hotpatch_delta::Runtime;
 use hotpatch_res::Table;
 
 use crate::compare::app_code::CodeComparison;
 use crate::compare::code::DexBytes;
 use crate::compare::entries::{EntryChange, changed_entries};
+use crate::explain::{Explanation, explain};
 use crate::finding::{Code, Finding};
 use crate::open::{Apk, DexFile, TABLE};
-use crate::report::{Counts, Input, Output, PatchEntry};
+use crate::report::{Companions, Contents, Input, Output, Verdict, grouped, sha256};
 use crate::settings::{Role, Settings};
 use crate::{Error, Report, Request, Result, Stage, check, output, package, plan, verify};
 
@@ -65,47 +69,101 @@ pub fn make_patch_watched(request: &Request, begin: &mut dyn FnMut(Stage)) -> Re
 }
 
 fn patch(comparison: &Comparison<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
-    begin(Stage::Check);
     let Comparison { settings, old, new, .. } = comparison;
     let request = settings.request;
+    begin(Stage::Check);
     let mut report = report(comparison);
     report.findings = check::check(comparison)?;
-    begin(Stage::Encode);
-    let mut plan = plan::plan(comparison)?;
-    report.findings.append(&mut plan.findings);
-    if plan.payloads.len() == 1 {
-        report.findings.push(Finding::new(
-            Code::NothingChanged,
-            new.label(),
-            "nothing that a patch carries differs from the base",
-        ));
+
+    // Explaining needs no patch, so it fills the time in which a core would wait.
+    let (mut explanation, mut digests) = (Ok(Explanation::default()), [None, None]);
+    let forms = rayon::in_place_scope(|scope| {
+        if !request.skip_reports {
+            scope.spawn(|_| explanation = explain(comparison));
+            scope.spawn(|_| digests = [old, new].map(|apk| Some(sha256(apk.archive.bytes()))));
+        }
+        let forms = verified_forms(comparison, &mut report, begin);
+        begin(Stage::Report);
+        forms
+    })?;
+    [report.base.sha256, report.new.sha256] = digests;
+    report.take_in(explanation?);
+    let Some(shipped) = forms.last() else { return Err(refused(report)) };
+    let contents = Contents::read(shipped)?;
+    contents.measure(Some(old), &mut report);
+    if let Some(budget) = settings.max_size.filter(|&budget| report.size > budget) {
+        let detail = format!("it has {} bytes, and maxPatchSize is {}", grouped(report.size), grouped(budget));
+        report.findings.insert(0, Finding::new(Code::PatchTooLarge, shipped.label(), detail));
+        return Err(refused(report));
     }
-    let path = |name: &str| request.output_dir.join(format!("{}{name}", request.output_prefix));
-    let not_written = [
-        (package::SIGNED, settings.key.is_none(), "this run signs nothing"),
-        (package::SIGNED_SMALLEST, !settings.wants_smallest(), "this run does not write that form"),
-    ];
-    for (name, _, why) in not_written.into_iter().filter(|&(name, is_left, _)| is_left && path(name).exists()) {
-        report.findings.push(Finding::new(Code::StaleOutput, path(name).display().to_string(), why));
-    }
-    check::settle(&mut report.findings, request);
-    if report.findings.iter().any(Finding::refuses) {
-        return Err(Error::Refused(Box::new(report)));
+    if request.dry_run {
+        return Ok(Report { verdict: Verdict::Checked, ..report });
     }
 
+    let files: Vec<_> = forms.iter().map(|form| (output_path(request, form.label()), form.bytes())).collect();
+    report.outputs = files.iter().map(|(path, bytes)| Output::of(path.clone(), bytes)).collect();
+    let companions = match request.skip_reports {
+        true => Companions::default(),
+        false => Companions::all(&report, &contents, old, request),
+    };
+    begin(Stage::Write);
+    let mappings = [&request.old_mapping, &request.new_mapping].into_iter().flatten();
+    let inputs: Vec<&Path> = [&request.old_apk, &request.new_apk].into_iter().chain(mappings).map(|it| &**it).collect();
+    output::write_with(&files, &companions.files, &inputs)?;
+    companions.remove_stale();
+    Ok(Report { companions: companions.paths(), ..report })
+}
+
+/// The patch in each form, or in none if a finding refuses it.
+fn verified_forms(
+    comparison: &Comparison<'_>,
+    report: &mut Report,
+    begin: &mut dyn FnMut(Stage),
+) -> Result<Vec<Archive>> {
+    let Comparison { settings, old, new, .. } = comparison;
+    let (request, findings) = (settings.request, &mut report.findings);
+    begin(Stage::Encode);
+    let mut plan = plan::plan(comparison)?;
+    findings.append(&mut plan.findings);
+    if plan.payloads.len() == 1 {
+        let detail = "nothing that a patch carries differs from the base";
+        findings.push(Finding::new(Code::NothingChanged, new.label(), detail));
+    }
+    let not_written = [
+        (output_path(request, package::SIGNED), settings.key.is_none(), "this run signs nothing"),
+        (
+            output_path(request, package::SIGNED_SMALLEST),
+            !settings.wants_smallest(),
+            "this run does not write that form",
+        ),
+        (
+            request.output_dir.join(request.report_prefix.clone() + "report.json"),
+            request.skip_reports,
+            "this run writes no reports",
+        ),
+    ];
+    for (path, _, why) in
+        not_written.into_iter().filter(|(path, is_left, _)| *is_left && !request.dry_run && path.exists())
+    {
+        findings.push(Finding::new(Code::StaleOutput, path.display().to_string(), why));
+    }
+    check::settle(findings, request);
+    if findings.iter().any(Finding::refuses) {
+        return Ok(Vec::new());
+    }
     begin(Stage::Package);
     let forms = package::package(&mut plan.payloads, settings, old.manifest.min_sdk)?;
     begin(Stage::Verify);
     verify::verify(comparison, &forms)?;
-    begin(Stage::Write);
-    let files: Vec<_> = forms.iter().map(|form| (path(form.label()), form.bytes())).collect();
-    output::write_all(&files, &[&request.old_apk, &request.new_apk])?;
+    Ok(forms)
+}
 
-    report.outputs = files.into_iter().map(|(path, bytes)| Output { path, size: bytes.len() as u64 }).collect();
-    let entry =
-        |it: &plan::Payload| PatchEntry { name: it.packed.name().into(), part: it.part, size: it.packed.size_in_zip() };
-    report.entries = plan.payloads.iter().map(entry).collect();
-    Ok(report)
+fn refused(report: Report) -> Error {
+    Error::Refused(Box::new(Report { verdict: Verdict::Refused, ..report }))
+}
+
+fn output_path(request: &Request, name: &str) -> PathBuf {
+    request.output_dir.join(format!("{}{name}", request.output_prefix))
 }
 
 fn tables<'a>(old: &'a Apk, new: &'a Apk, entries: &[EntryChange<'_>]) -> Result<Option<[Table<'a>; 2]>> {
@@ -116,25 +174,16 @@ fn tables<'a>(old: &'a Apk, new: &'a Apk, entries: &[EntryChange<'_>]) -> Result
 }
 
 fn report(comparison: &Comparison<'_>) -> Report {
-    let Comparison { settings, old, new, entries, code, .. } = comparison;
-    let of_role = |role: Role| {
-        Counts::of(entries.iter().filter(|it| it.role == role).map(|it| (it.old.is_some(), it.new.is_some())))
-    };
+    let Comparison { settings, old, new, code, .. } = comparison;
+    let (request, fields) = (settings.request, &settings.request.package_fields);
+    let base = Input::of(&request.old_apk, old, fields.get("TINKER_ID"));
+    let mut report =
+        Report::new(Verdict::Verified, base, Input::of(&request.new_apk, new, fields.get("NEW_TINKER_ID")));
     let runtime = match code.as_ref().map(|code| code.runtime) {
         Some(Runtime::Release(release)) => Some(release),
         _ => settings.release,
     };
-    Report {
-        base: Input { path: settings.request.old_apk.clone(), tinker_id: old.tinker_id() },
-        new: Input { path: settings.request.new_apk.clone(), tinker_id: new.tinker_id() },
-        runtime: runtime.map(|release| release.to_string()),
-        findings: Vec::new(),
-        classes: Counts::of(
-            code.iter().flat_map(CodeComparison::changes).map(|it| (it.old.is_some(), it.new.is_some())),
-        ),
-        resources: of_role(Role::Resource),
-        libraries: of_role(Role::Library),
-        entries: Vec::new(),
-        outputs: Vec::new(),
-    }
+    report.runtime = runtime.map(|release| release.to_string());
+    report.count(comparison);
+    report
 }

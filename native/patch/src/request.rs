@@ -44,6 +44,14 @@ pub struct Request {
     pub signing: Option<Signing>,
     /// Leaves out `patch_signed_7zip.apk`, whose compression takes most of a large patch's time.
     pub skip_seven_zip: bool,
+    /// The most that the patch to ship may weigh, such as `4096` or `300 KB`.
+    pub max_patch_size: Option<String>,
+    /// Makes and verifies the patch, and writes nothing.
+    pub dry_run: bool,
+    /// Writes only the patches, and leaves the list of changes empty.
+    pub skip_reports: bool,
+    /// Put before the names of the reports and logs.
+    pub report_prefix: String,
 }
 
 /// Lets one finding pass.

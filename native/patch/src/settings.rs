@@ -5,6 +5,7 @@ use std::path::Path;
 use hotpatch_apk::SigningKey;
 use hotpatch_delta::Release;
 
+use crate::original_names::OriginalNames;
 use crate::pattern::FilePatterns;
 use crate::request::Signing;
 use crate::{Error, Request, Result};
@@ -23,6 +24,9 @@ pub(crate) struct Settings<'a> {
     pub request: &'a Request,
     pub release: Option<Release>,
     pub key: Option<SigningKey>,
+    /// Of the base and of the new APK.
+    pub names: [OriginalNames<'a>; 2],
+    pub max_size: Option<u64>,
     pub dex: FilePatterns,
     pub libraries: FilePatterns,
     pub resources: FilePatterns,
@@ -38,6 +42,8 @@ impl<'a> Settings<'a> {
             request,
             release: request.runtime.as_deref().map(parse_release).transpose()?,
             key: request.signing.as_ref().map(load_key).transpose()?,
+            names: [&request.old_mapping, &request.new_mapping].map(|path| OriginalNames::new(path.as_deref())),
+            max_size: request.max_patch_size.as_deref().map(parse_size).transpose()?,
             dex: FilePatterns::new(&request.dex.pattern),
             libraries: FilePatterns::new(&request.lib.pattern),
             resources: FilePatterns::new(&request.res.pattern),
@@ -65,6 +71,18 @@ impl<'a> Settings<'a> {
 pub(crate) fn parse_release(text: &str) -> Result<Release> {
     text.parse().map_err(|error| {
         Error::Setting(format!("the runtime {error}. Give the version of Tinker in the base, such as 1.9.14.16."))
+    })
+}
+
+/// Reads `4096`, `300 KB` or `1.5MiB`.
+pub(crate) fn parse_size(text: &str) -> Result<u64> {
+    let lower = text.trim().to_lowercase();
+    let (number, unit) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let units = [("", 1), ("b", 1), ("kb", 1000), ("kib", 1 << 10), ("mb", 1_000_000), ("mib", 1 << 20)];
+    let unit = units.into_iter().find(|it| it.0 == unit).map(|it| f64::from(it.1));
+    let bytes = unit.zip(number.trim().parse::<f64>().ok()).map(|(unit, number)| (unit * number) as u64);
+    bytes.filter(|&bytes| bytes > 0).ok_or_else(|| {
+        Error::Setting(format!("maxPatchSize is {text:?}. Give a number of bytes, or one with KB, KiB, MB or MiB."))
     })
 }
 

@@ -8,6 +8,7 @@ pub enum Stage {
     Encode,
     Package,
     Verify,
+    Report,
     Write,
 }
 
@@ -20,6 +21,7 @@ impl Stage {
             Self::Encode => "encode",
             Self::Package => "package",
             Self::Verify => "verify",
+            Self::Report => "report",
             Self::Write => "write",
         }
     }

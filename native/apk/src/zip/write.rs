@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    DIRECTORY_RECORD, DIRECTORY_RECORD_SIZE, END_RECORD, END_RECORD_SIZE, Effort, LOCAL_HEADER, LOCAL_HEADER_SIZE,
-    METHOD_DEFLATE, METHOD_STORED, crc32, deflate,
+    Archive, DIRECTORY_RECORD, DIRECTORY_RECORD_SIZE, END_RECORD, END_RECORD_SIZE, Effort, Entry, LOCAL_HEADER,
+    LOCAL_HEADER_SIZE, METHOD_DEFLATE, METHOD_STORED, crc32, deflate,
 };
 use crate::error::{Error, Result};
 
@@ -37,6 +37,18 @@ impl Packed {
     /// Stores `data` uncompressed.
     pub fn stored(name: &str, data: &[u8]) -> Self {
         Self::with_method(name, data, METHOD_STORED, data.to_vec())
+    }
+
+    /// An entry of another zip, as it is compressed there.
+    pub fn copy(archive: &Archive, entry: &Entry) -> Result<Self> {
+        let method = if entry.stored { METHOD_STORED } else { METHOD_DEFLATE };
+        Ok(Self {
+            name: entry.name.clone(),
+            crc: entry.crc,
+            size: entry.size,
+            method,
+            bytes: archive.raw(entry)?.into(),
+        })
     }
 
     fn with_method(name: &str, data: &[u8], method: u16, bytes: Vec<u8>) -> Self {

@@ -9,12 +9,20 @@ use hotpatch_patch::config::Overrides;
 use hotpatch_patch::request::{Password, Signing, Waiver};
 
 use crate::failure::Failure;
+use crate::presentation::Presentation;
 
 const STORE_PASSWORD: &str = "HOTPATCH_STORE_PASSWORD";
 const KEY_PASSWORD: &str = "HOTPATCH_KEY_PASSWORD";
 
+const EXAMPLES: &str = "\
+Examples:
+  hotpatch diff released.apk fixed.apk --keystore release.jks --alias app
+  hotpatch diff released.apk fixed.apk --dry-run --max-patch-size 200KB
+  hotpatch diff released.apk fixed.apk --old-mapping old.txt --new-mapping new.txt --json";
+
 /// Build the patch that turns the released APK into the fixed one
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The base: the APK that users have installed
     old: PathBuf,
@@ -38,7 +46,7 @@ pub struct Arguments {
     /// Let every finding pass that can be waived
     #[arg(long)]
     ignore_warning: bool,
-    /// R8's mapping.txt of the base, for original names in findings
+    /// R8's mapping.txt of the base, for original names in findings and reports
     #[arg(long, value_name = "FILE")]
     old_mapping: Option<PathBuf>,
     /// R8's mapping.txt of the fixed APK
@@ -59,6 +67,17 @@ pub struct Arguments {
     /// Print the time of each stage
     #[arg(long)]
     timings: bool,
+    /// Fail if the patch to ship is larger, as in 4096, 300KB or 1.5MiB
+    #[arg(long, value_name = "SIZE")]
+    max_patch_size: Option<String>,
+    /// Run every check, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Write only the patches: no reports, logs or tinker_result
+    #[arg(long = "no-reports")]
+    skip_reports: bool,
+    #[command(flatten)]
+    presentation: Presentation,
 }
 
 pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure> {
@@ -81,9 +100,12 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         old_mapping: arguments.old_mapping,
         new_mapping: arguments.new_mapping,
         runtime,
+        max_patch_size: arguments.max_patch_size.or(request.max_patch_size),
+        dry_run: arguments.dry_run,
+        skip_reports: arguments.skip_reports,
         ..request
     };
-    super::build(&request, arguments.timings)
+    super::build(&request, arguments.presentation, arguments.timings)
 }
 
 /// A code has no colon, and a subject may.

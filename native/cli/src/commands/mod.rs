@@ -4,6 +4,7 @@ pub mod apply;
 pub mod diff;
 pub mod doctor;
 pub mod ids;
+pub mod inspect;
 pub mod tinker_form;
 pub mod verify;
 
@@ -14,6 +15,7 @@ use hotpatch_patch::{Request, make_patch_watched};
 
 use crate::console;
 use crate::failure::Failure;
+use crate::presentation::Presentation;
 use crate::progress::Progress;
 
 fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
@@ -23,11 +25,12 @@ fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
     loaded.map(|config| config.request).map_err(Failure::bad_setting)
 }
 
-fn build(request: &Request, timings: bool) -> Result<(), Failure> {
-    let mut progress = Progress::default();
-    console::result(&make_patch_watched(request, &mut |stage| progress.begin(stage))?.text());
+fn build(request: &Request, presentation: Presentation, timings: bool) -> Result<(), Failure> {
+    let mut progress = Progress::new(presentation.shows_progress());
+    let outcome = make_patch_watched(request, &mut |stage| progress.begin(stage));
+    progress.end();
     if timings {
         progress.print_timings();
     }
-    Ok(())
+    presentation.show(outcome)
 }

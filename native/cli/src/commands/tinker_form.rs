@@ -11,10 +11,18 @@ use hotpatch_patch::config::Overrides;
 
 use crate::console;
 use crate::failure::Failure;
+use crate::presentation::Presentation;
 
 pub const HELP: &str = "\
+Examples:
+  hotpatch diff released.apk fixed.apk --keystore release.jks --alias app
+  hotpatch inspect patch_signed.apk --base released.apk
+  hotpatch verify released.apk patch_signed.apk fixed.apk
+  hotpatch completions bash > ~/.local/share/bash-completion/completions/hotpatch
+
 Tinker's form:
   hotpatch -old APK -new APK [-config XML] [-out DIR] [-customPath COMMAND] [--runtime VERSION]
+           [--dry-run] [--json] [--quiet]
   -config and -out default to config.xml and tinkerPatch beside this program.
 
 Exit codes:
@@ -30,6 +38,8 @@ struct Flags {
     out: Option<OsString>,
     custom_path: Option<OsString>,
     runtime: Option<OsString>,
+    dry_run: bool,
+    presentation: Presentation,
 }
 
 impl Flags {
@@ -42,11 +52,22 @@ impl Flags {
                 flags.runtime = Some(version.into());
             } else if let Some(slot) = flags.slot(&word) {
                 *slot = Some(arguments.next().ok_or_else(|| Failure::usage(format!("{word} needs a value")))?.clone());
+            } else if let Some(switch) = flags.switch(&word) {
+                *switch = true;
             } else {
                 console::warning(&format!("{word:?} is not part of Tinker's form, so it is ignored"));
             }
         }
         Ok(flags)
+    }
+
+    fn switch(&mut self, flag: &str) -> Option<&mut bool> {
+        Some(match flag {
+            "--dry-run" => &mut self.dry_run,
+            "--json" => &mut self.presentation.json,
+            "--quiet" => &mut self.presentation.quiet,
+            _ => return None,
+        })
     }
 
     fn slot(&mut self, flag: &str) -> Option<&mut Option<OsString>> {
@@ -78,7 +99,8 @@ pub fn run(arguments: &[OsString]) -> Result<(), Failure> {
 
     let text = |value: OsString| value.to_string_lossy().into_owned();
     let request = super::load_config(&config, Overrides { custom_path: flags.custom_path.map(text), signing: None })?;
-    super::build(&Request { old_apk, new_apk, output_dir, runtime: flags.runtime.map(text), ..request }, false)
+    let (runtime, dry_run) = (flags.runtime.map(text), flags.dry_run);
+    super::build(&Request { old_apk, new_apk, output_dir, runtime, dry_run, ..request }, flags.presentation, false)
 }
 
 fn xml_file(path: OsString) -> Result<PathBuf, Failure> {

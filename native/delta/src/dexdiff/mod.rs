@@ -18,6 +18,11 @@ use hotpatch_dex::Version;
 
 use crate::Release;
 
+/// The size that a diff states for its result. `None` if it is no DexDiff.
+pub fn result_size(diff: &[u8]) -> Option<u32> {
+    format::Header::read(&mut hotpatch_dex::bytes::Cursor::new(diff, 0)).ok().map(|header| header.size)
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("Tinker {release} cannot rebuild dex {version}; Tinker {} and later can", Release::NEWER_DEX)]

@@ -21,15 +21,18 @@ pub(super) fn difference(old: (Catalog<'_>, u32), new: (Catalog<'_>, u32)) -> Re
     })
 }
 
-/// A digest of what the code at an offset does. Where `alias` gives a print for a method id, that stands for the id.
-pub fn behaviour(catalog: Catalog<'_>, code: u32, alias: &dyn Fn(u32) -> Option<Print>) -> Result<Print> {
+/// Gives a print that stands for an id, or `None` to leave it its own.
+pub type Alias<'a> = &'a dyn Fn(Section, u32) -> Option<Print>;
+
+/// A digest of what the code at an offset does.
+pub fn behaviour(catalog: Catalog<'_>, code: u32, alias: Alias<'_>) -> Result<Print> {
     Ok(xxhash_rust::xxh3::xxh3_128(&Body { alias, ..Body::read(catalog, code)? }.behaviour()))
 }
 
 /// A method body, spelt out so that neither indices nor addresses show.
 struct Body<'a> {
     catalog: Catalog<'a>,
-    alias: &'a dyn Fn(u32) -> Option<Print>,
+    alias: Alias<'a>,
     code: CodeItem<'a>,
     instructions: Vec<Instruction<'a>>,
     /// For each address: twice the number of real instructions that start before it, plus one if none starts there.
@@ -48,7 +51,7 @@ impl<'a> Body<'a> {
         }
         places.push(2 * before);
         instructions.retain(|instruction| !instruction.is_nop());
-        Ok(Self { catalog, alias: &|_| None, code, instructions, places })
+        Ok(Self { catalog, alias: &|_, _| None, code, instructions, places })
     }
 
     fn push_place(&self, out: &mut Vec<u8>, address: u32) {
@@ -61,8 +64,7 @@ impl<'a> Body<'a> {
                 let dex = self.catalog.dex();
                 self.catalog.print(Section::Arrays, u32_at(dex.data(), dex.offset_of(section, index)))
             }
-            Section::Methods => (self.alias)(index).or_else(|| self.catalog.print(section, index)),
-            _ => self.catalog.print(section, index),
+            _ => (self.alias)(section, index).or_else(|| self.catalog.print(section, index)),
         });
         out.extend(print.unwrap_or(0).to_le_bytes());
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use self::annotations::Directory;
 pub(crate) use self::annotations::is_build_annotation;
-pub use self::code::behaviour;
+pub use self::code::{Alias, behaviour};
 use crate::{Class, Member, Print, Result, Section};
 
 /// Whether annotations of build visibility count. Android shows them to apps that target API 23 or lower.

@@ -66,16 +66,6 @@ pub fn references(
     cursor: &mut Cursor<'_>,
     found: impl FnMut(Section, u32) -> Option<()>,
 ) -> Result<()> {
-    struct References<F>(F);
-
-    impl<F: FnMut(Section, u32) -> Option<()>> Visitor for References<F> {
-        fn bytes(&mut self, _: &[u8]) {}
-
-        fn reference(&mut self, section: Section, value: u32, _: Form) -> Option<()> {
-            (self.0)(section, value)
-        }
-    }
-
     item(section, cursor, &mut References(found))
 }
 
@@ -248,5 +238,20 @@ impl<'a, 'v, V: Visitor> Walker<'a, 'v, V> {
             self.visitor.bytes(&self.cursor.data[self.pending..end]);
             self.pending = end;
         }
+    }
+}
+
+/// Moves the cursor past one encoded value.
+pub(crate) fn skip_value(cursor: &mut Cursor<'_>) -> Result<()> {
+    value(cursor, &mut References(|_, _| Some(())))
+}
+
+struct References<F>(F);
+
+impl<F: FnMut(Section, u32) -> Option<()>> Visitor for References<F> {
+    fn bytes(&mut self, _: &[u8]) {}
+
+    fn reference(&mut self, section: Section, value: u32, _: Form) -> Option<()> {
+        (self.0)(section, value)
     }
 }

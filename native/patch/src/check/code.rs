@@ -16,7 +16,7 @@ use crate::pipeline::Comparison;
 pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let Some(code) = &comparison.code else { return Ok(()) };
     let request = comparison.settings.request;
-    let names = [&request.old_mapping, &request.new_mapping].map(|path| OriginalNames::new(path.as_deref()));
+    let names = &comparison.settings.names;
     super::loader::check(comparison, code, names.each_ref(), findings)?;
     check_file_names(code, findings);
     if !code.needs_patch() {
@@ -32,7 +32,7 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     }
     check_duplicates(main, &names[1], findings)?;
     if request.old_mapping.is_some() && request.new_mapping.is_some() {
-        super::names::check(code, &names, comparison.new.label(), findings)?;
+        super::names::check(code, names, comparison.new.label(), findings)?;
     }
     let has_moved =
         |class: &&Located<'_>| main.old.get(class.descriptor()).is_some_and(|old| old.file.path != class.file.path);

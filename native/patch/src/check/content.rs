@@ -82,7 +82,7 @@ impl<'a> Side<'a> {
         attribute.string.clone().unwrap_or_else(|| self.value_text(attribute.value))
     }
 
-    fn value_text(&self, value: Value) -> String {
+    pub fn value_text(&self, value: Value) -> String {
         let string = || Some(self.table?.strings.get(value.string_index()?).ok()?.into_owned());
         let sign = match value.kind {
             Value::REFERENCE | Value::DYNAMIC_REFERENCE => '@',

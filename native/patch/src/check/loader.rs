@@ -218,5 +218,5 @@ fn body(app: &Classes<'_>, class: Located<'_>, method: u32, depth: u32) -> Optio
             catalog.print(Section::Protos, id.kind).filter(|_| callee.access_flags & access::STATIC != 0)?;
         Some(body(app, owner, callee.id, depth - 1)? ^ signature)
     };
-    behaviour(catalog, code, &helper).ok()
+    behaviour(catalog, code, &|section, id| (section == Section::Methods).then(|| helper(id)).flatten()).ok()
 }

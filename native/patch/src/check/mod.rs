@@ -20,6 +20,16 @@ use crate::Result;
 use crate::finding::Finding;
 use crate::pipeline::Comparison;
 
+/// The checks that hold for an app that a patch has rebuilt, which has the base's manifest and lacks its loader.
+pub(crate) fn check_rebuilt(comparison: &Comparison<'_>) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    resources::check(comparison, &mut findings)?;
+    if let Some(code) = &comparison.code {
+        names::check(code, &comparison.settings.names, comparison.new.label(), &mut findings)?;
+    }
+    Ok(findings)
+}
+
 pub(crate) fn check(comparison: &Comparison<'_>) -> Result<Vec<Finding>> {
     waivers::validate(comparison.settings.request)?;
     let mut findings = Vec::new();

@@ -33,6 +33,7 @@ settings! {
         UseSign = "useSign",
         SevenZipPath = "sevenZipPath",
         SkipSevenZip = "skipSevenZip",
+        MaxPatchSize = "maxPatchSize",
         CustomPath = "customPath",
         CustomPathArgs = "customPathArgs",
     }

@@ -42,6 +42,7 @@ pub fn request(values: &Values<'_>, overrides: Overrides, warnings: &mut Vec<Rem
             None => signing(values, warnings)?,
         },
         skip_seven_zip: switch(values, Setting::SkipSevenZip)?,
+        max_patch_size: max_patch_size(values)?,
         ..Request::default()
     })
 }
@@ -81,6 +82,12 @@ fn large_mod_size(values: &Values<'_>) -> Result<i64, Remark> {
     let Some(value) = values.last(Setting::LargeModSize) else { return Ok(ResSettings::default().large_mod_size) };
     let size = value.text.parse().ok().filter(|&size| size > 0);
     size.ok_or_else(|| value.rejected("Write a positive whole number of KiB, such as 100"))
+}
+
+fn max_patch_size(values: &Values<'_>) -> Result<Option<String>, Remark> {
+    let Some(value) = values.last(Setting::MaxPatchSize).filter(|it| !it.text.is_empty()) else { return Ok(None) };
+    crate::settings::parse_size(value.text).map_err(|_| value.rejected("Write a size such as 4096 or 300 KB"))?;
+    Ok(Some(value.text.into()))
 }
 
 fn package_fields(values: &Values<'_>) -> Result<BTreeMap<String, String>, Remark> {

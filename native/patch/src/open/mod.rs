@@ -25,7 +25,10 @@ pub(crate) struct Apk {
 
 impl Apk {
     pub fn open(path: &Path) -> Result<Self> {
-        let archive = Archive::open(path)?;
+        Self::of(Archive::open(path)?)
+    }
+
+    pub fn of(archive: Archive) -> Result<Self> {
         limits::refuse_bomb(&archive)?;
         let Some(entry) = archive.entry(MANIFEST) else {
             let reason = match archive.entry("BundleConfig.pb") {

@@ -18,7 +18,6 @@ use crate::finding::{Code, Finding};
 use crate::meta::{DEX_META, SELF_TEST_DEX, md5, split_path};
 use crate::open::class_n_name;
 use crate::pipeline::Comparison;
-use crate::report::Part;
 use crate::request::DexMode;
 use crate::{Error, Result};
 
@@ -57,9 +56,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
         });
         planned.extend(added.collect::<Result<Vec<_>>>()?);
     }
-    let mut self_test = whole(SELF_TEST_DEX, &flag_class(SELF_TEST_CLASS, "isPatch"))?;
-    self_test.payload.iter_mut().for_each(|payload| payload.part = Part::Metadata);
-    planned.push(self_test);
+    planned.push(whole(SELF_TEST_DEX, &flag_class(SELF_TEST_CLASS, "isPatch"))?);
 
     let mode = match comparison.settings.request.dex.mode {
         DexMode::Raw => "raw",
@@ -131,7 +128,7 @@ impl Planner<'_, '_> {
 
     fn diff_or_whole(&self, path: &str, encoded: &dexdiff::Encoded) -> Result<Planned> {
         let dexdiff::Encoded { diff, result } = encoded;
-        let (payload, digests) = rayon::join(|| Payload::new(Part::Code, path, diff), || (md5(result), md5(diff)));
+        let (payload, digests) = rayon::join(|| Payload::new(path, diff), || (md5(result), md5(diff)));
         // A diff that repeats nearly all of a file also lists all that it deletes.
         if diff.len() > result.len() {
             let whole = whole(path, result)?;
@@ -172,8 +169,8 @@ impl Planner<'_, '_> {
 
 fn whole(path: &str, dex: &[u8]) -> Result<Planned> {
     let payload = match path.ends_with(".dex") {
-        true => Payload::new(Part::Code, path, dex),
-        false => Payload::new(Part::Code, path, &write_zip(&[Packed::new("classes.dex", dex, Effort::Default)])?),
+        true => Payload::new(path, dex),
+        false => Payload::new(path, &write_zip(&[Packed::new("classes.dex", dex, Effort::Default)])?),
     };
     let digest = md5(dex);
     Ok(Planned { line: line(path, &digest, &digest, "0", 0), payload: Some(payload), finding: None })

@@ -4,7 +4,6 @@ use hotpatch_apk::Entry;
 use hotpatch_delta::bsdiff::{self, Effort};
 
 use super::{Payload, custom_diff};
-use crate::report::Part;
 use crate::request::CustomDiff;
 use crate::settings::Settings;
 use crate::{Error, Result};
@@ -27,7 +26,6 @@ pub(super) struct FilePayload {
 
 /// A file that must reach the device.
 pub(super) struct Candidate<'a> {
-    pub part: Part,
     pub name: &'a str,
     /// In the new APK.
     pub entry: &'a Entry,
@@ -38,8 +36,8 @@ pub(super) struct Candidate<'a> {
 
 impl Candidate<'_> {
     pub fn cheapest(&self, custom: Option<&CustomDiff>, settings: &Settings<'_>) -> Result<FilePayload> {
-        let Self { part, name, entry, old, new } = *self;
-        let whole = || FilePayload { payload: Payload::new(part, name, new), diff_md5: None };
+        let Self { name, entry, old, new } = *self;
+        let whole = || FilePayload { payload: Payload::new(name, new), diff_md5: None };
         // A diff is compressed within, and its digest is signed, so all forms of a patch share it.
         let effort = if settings.wants_smallest() { Effort::Smallest } else { Effort::Quick };
         let diff = match (old, custom) {
@@ -48,7 +46,7 @@ impl Candidate<'_> {
                 .map_err(|error| Error::Diff { entry: name.into(), cause: error.to_string() })?,
             _ => return Ok(whole()),
         };
-        let diff = FilePayload { payload: Payload::new(part, name, &diff), diff_md5: Some(crate::meta::md5(&diff)) };
+        let diff = FilePayload { payload: Payload::new(name, &diff), diff_md5: Some(crate::meta::md5(&diff)) };
         let cost = diff.payload.packed.compressed_size() + DIFF_OVERHEAD;
         // Compressing a large file only to learn that it loses is most of the work, so rule that out first.
         let whole_at_least = if entry.stored { entry.size / 64 } else { entry.compressed_size / 2 };

@@ -7,7 +7,6 @@ use crate::finding::{Code, Finding};
 use crate::meta::{SO_META, md5, split_path};
 use crate::pattern::FilePatterns;
 use crate::pipeline::Comparison;
-use crate::report::Part;
 use crate::settings::Role;
 
 /// Half of the Java heap that a modest phone gives an app.
@@ -23,7 +22,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         let (old, new) =
             rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
         let (old, new) = (old?, new?);
-        let file = Candidate { part: Part::Libraries, name: &after.name, entry: after, old: old.as_deref(), new: &new };
+        let file = Candidate { name: &after.name, entry: after, old: old.as_deref(), new: &new };
         let (file, digest) = rayon::join(|| file.cheapest(custom, comparison.settings), || md5(&new));
         let (file, (folder, name)) = (file?, split_path(&after.name));
         let source = match (before, file.diff_md5) {

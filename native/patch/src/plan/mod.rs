@@ -17,24 +17,22 @@ use hotpatch_apk::{Effort, Packed};
 use crate::finding::{Code, Finding};
 use crate::meta::{self, PACKAGE_META};
 use crate::pipeline::Comparison;
-use crate::report::Part;
 use crate::{Result, limits};
 
 /// One entry of the patch.
 pub(crate) struct Payload {
-    pub part: Part,
     pub packed: Packed,
 }
 
 impl Payload {
-    pub fn new(part: Part, name: &str, content: &[u8]) -> Self {
+    pub fn new(name: &str, content: &[u8]) -> Self {
         // The best level gains 3% at five times the cost, which only small files hide.
         let effort = if content.len() < 1 << 18 { Effort::Best } else { Effort::Default };
-        Self { part, packed: Packed::new(name, content, effort) }
+        Self { packed: Packed::new(name, content, effort) }
     }
 
     fn meta(name: &str, records: impl IntoIterator<Item = String>) -> Self {
-        Self::new(Part::Metadata, name, &meta::join_records(records))
+        Self::new(name, &meta::join_records(records))
     }
 }
 

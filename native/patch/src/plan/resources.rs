@@ -10,7 +10,6 @@ use super::resource_changes::{ResourceChange, resource_changes};
 use crate::meta::{RES_META, SELF_TEST_ASSET, md5};
 use crate::open::TABLE;
 use crate::pipeline::Comparison;
-use crate::report::Part;
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -42,7 +41,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         || md5(table),
     );
 
-    let mut payloads = vec![Payload::new(Part::Metadata, SELF_TEST_ASSET, &[])];
+    let mut payloads = vec![Payload::new(SELF_TEST_ASSET, &[])];
     let mut lists = Lists::default();
     // A base that was itself taken from a patched app has the asset already, and adding it would duplicate it.
     if old.entry(SELF_TEST_ASSET).is_some() { &mut lists.modify } else { &mut lists.add }.push(SELF_TEST_ASSET.into());
@@ -91,8 +90,7 @@ fn encode(comparison: &Comparison<'_>, change: &ResourceChange<'_>) -> Result<Op
     // The line that lists a diff is split at commas.
     let may_diff = !change.name.contains(',') && (custom.is_none() || is_large);
     let old = change.old.filter(|_| may_diff).map(|before| comparison.old.read(before)).transpose()?;
-    let file =
-        Candidate { part: Part::of_resource(&change.name), name: &change.name, entry, old: old.as_deref(), new: &new };
+    let file = Candidate { name: &change.name, entry, old: old.as_deref(), new: &new };
     let file = file.cheapest(custom, comparison.settings)?;
     Ok(Some((file.payload, file.diff_md5.map(|_| format!("{},{}", md5(&new), crc32(&new))))))
 }

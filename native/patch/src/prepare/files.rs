@@ -4,9 +4,8 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use sha2::{Digest, Sha256};
-
 use super::{Message, PrepareError, Result};
+pub(super) use crate::report::sha256;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(cannot_read(path))
@@ -25,10 +24,6 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
 pub fn write_durably(path: &Path, content: &[u8]) -> Result<()> {
     let mut file = fs::File::create_new(path).map_err(cannot_write(path))?;
     file.write_all(content).and_then(|()| file.sync_all()).map_err(cannot_write(path))
-}
-
-pub fn sha256(content: &[u8]) -> String {
-    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub fn sha256_of(path: &Path) -> Result<String> {

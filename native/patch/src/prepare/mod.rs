@@ -15,6 +15,7 @@ mod patches;
 mod pin;
 mod publics;
 mod r8_setup;
+mod r8_steps;
 mod rules;
 
 use serde::Serialize;
@@ -27,7 +28,7 @@ pub use manifest::{StampManifest, StampSplits};
 pub use patchable::{Diagnose, IsolateLoader};
 pub use patches::MakePatches;
 pub use pin::PinIds;
-pub use r8_setup::FinishR8;
+pub use r8_steps::{FinishR8, StartR8};
 pub use rules::{KeepRules, MainDexRules};
 
 type Result<T, E = PrepareError> = std::result::Result<T, E>;

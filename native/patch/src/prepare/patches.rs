@@ -37,16 +37,20 @@ impl MakePatches {
         let (bases, new) = (self.base.open()?, self.open_new()?);
         let mut requests = Vec::new();
         for base in &bases {
-            for (old, new) in pair(&base.apks, &new)? {
+            let pairs = pair(&base.apks, &new)?;
+            for &(old, new) in &pairs {
                 self.check_variant(old, new, log)?;
-                requests.push(self.request_for(base, old, new)?);
+                let request = self.request_for(base, old, new)?;
+                // The reports of splits share a folder.
+                let report_prefix = if pairs.len() > 1 { request.output_prefix.clone() } else { String::new() };
+                requests.push(Request { report_prefix, ..request });
             }
         }
         let mut written = Vec::new();
         for request in requests {
             let report = crate::make_patch(&request).map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
-            written.extend(report.outputs.into_iter().map(|output| output.path));
+            written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }
         self.record(&written)
     }

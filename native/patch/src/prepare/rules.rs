@@ -9,7 +9,8 @@ use serde::Deserialize;
 
 use super::baseline::Baselines;
 use super::mapping::complete;
-use super::r8_setup::{R8Setup, Wishes, keep_new_packages};
+use super::r8_setup::{R8Setup, Wishes};
+use super::r8_steps::{NEW_PACKAGES, moved_packages};
 use super::{Message, PrepareError, Result, files};
 use crate::mapping::Mapping;
 
@@ -123,13 +124,16 @@ impl KeepRules {
         let mapping = self.mapping_to_apply(log)?.as_deref().map(Mapping::load).transpose().map_err(Box::new)?;
         let setup = R8Setup::choose(self.wishes, mapping.as_ref().map(Mapping::text), log);
         rules += &setup.record();
-        files::write(&self.setup, setup.record())?;
         if setup.stable_names && self.repackages && !OWN_PACKAGING.into_iter().any(|rule| self.app_has_rule(rule)) {
             rules += "-dontrepackage\n";
         }
-        if self.wishes.stable_names && !setup.applies_mapping {
-            rules.extend(mapping.as_ref().and_then(keep_new_packages));
+        let moved = mapping.as_ref().filter(|_| self.wishes.stable_names && !setup.applies_mapping);
+        let moved = moved.map(moved_packages).unwrap_or_default();
+        if !moved.is_empty() {
+            rules += &format!("# The moved packages' SHA-256 is {}\n", files::sha256(moved.as_bytes()));
+            rules += &format!("-include {NEW_PACKAGES}\n");
         }
+        files::write(&self.setup, setup.record() + &moved)?;
         let mapping = mapping.as_ref().filter(|_| setup.applies_mapping).map(complete);
         if let Some(mapping) = &mapping {
             // AGP does not track the file that a rule names, so its digest goes into the rules.

@@ -1,40 +1,122 @@
-//! What a run found and wrote.
+//! What a run found and wrote. One model, shown as text, as JSON and as a page. See docs/reports.md.
 
+mod changes;
+mod contents;
+mod files;
+mod logs;
+mod page;
+mod summary;
 mod text;
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 
-pub(crate) use self::text::finding_lines;
+pub use self::changes::{
+    Cause, CauseTotal, Change, ChangedClass, ChangedFile, ChangedMember, ChangedResource, ChangedValue, Changes,
+};
+pub(crate) use self::contents::Contents;
+pub use self::contents::{DeviceCost, Form, Part, PartSize, PatchEntry};
+pub(crate) use self::files::Companions;
+pub(crate) use self::page::{PageData, Preview, Previews};
+pub use self::text::Style;
+pub(crate) use self::text::{finding_lines, grouped};
+use crate::explain::Explanation;
 use crate::finding::Finding;
-use crate::open::TABLE;
+use crate::open::Apk;
+use crate::pipeline::Comparison;
+use crate::settings::Role;
+
+/// Raised only if a field changes its meaning or goes.
+const FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Report {
+    pub format: u32,
+    pub generator: &'static str,
+    pub verdict: Verdict,
     pub base: Input,
     pub new: Input,
     /// The release of Tinker that the patch is made for. `None` if it suits any.
     pub runtime: Option<String>,
-    /// The gravest first.
+    /// The gravest first. Those that were let pass say by what.
     pub findings: Vec<Finding>,
+    pub signed: bool,
+    /// Of the patch to ship. `parts` add up to it.
+    pub size: u64,
+    pub parts: Vec<PartSize>,
+    pub entries: Vec<PatchEntry>,
+    /// `None` without a base.
+    pub device: Option<DeviceCost>,
+    /// The patches. The last is the one to ship.
+    pub outputs: Vec<Output>,
     pub classes: Counts,
+    /// Counts files, the table among them.
     pub resources: Counts,
     pub libraries: Counts,
-    /// The entries of the signed patch, or of the unsigned one if there is no other.
-    pub entries: Vec<PatchEntry>,
-    /// The files written. The last is the one to ship.
-    pub outputs: Vec<Output>,
+    pub causes: Vec<CauseTotal>,
+    pub changes: Changes,
+    /// The reports and logs that were written.
+    #[serde(skip)]
+    pub companions: Vec<PathBuf>,
+    #[serde(skip)]
+    pub(crate) page: PageData,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Applied, found equal to the new APK, and written.
+    Verified,
+    /// The same, in a dry run.
+    Checked,
+    Refused,
+    /// An existing patch that applies to the base.
+    Applies,
+    /// An existing patch, without a base to try it on.
+    Untried,
+}
+
+/// An APK. Of one that is not at hand only the id is known.
+#[derive(Clone, Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct Input {
+    #[serde(skip)]
     pub path: PathBuf,
+    pub file: Option<String>,
+    pub size: Option<u64>,
+    pub sha256: Option<String>,
     pub tinker_id: Option<String>,
+}
+
+impl Input {
+    pub(crate) fn of(path: &Path, apk: &Apk, stated_id: Option<&String>) -> Self {
+        let (size, tinker_id) =
+            (Some(apk.archive.bytes().len() as u64), stated_id.cloned().or_else(|| apk.tinker_id()));
+        Self { path: path.into(), file: Some(file_name(path)), size, sha256: None, tinker_id }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Output {
+    #[serde(skip)]
+    pub path: PathBuf,
+    pub file: String,
+    pub size: u64,
+    pub sha256: String,
+}
+
+impl Output {
+    pub(crate) fn of(path: PathBuf, content: &[u8]) -> Self {
+        Self { file: file_name(&path), path, size: content.len() as u64, sha256: sha256(content) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -45,59 +127,77 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// Counts things by whether the base and the new APK have them.
-    pub(crate) fn of(presence: impl Iterator<Item = (bool, bool)>) -> Self {
+    fn of(changes: impl Iterator<Item = Change>) -> Self {
         let mut counts = Self::default();
-        for (in_base, in_new) in presence {
-            *(if !in_base {
-                &mut counts.added
-            } else if in_new {
-                &mut counts.changed
-            } else {
-                &mut counts.removed
-            }) += 1;
+        for change in changes {
+            *match change {
+                Change::Added => &mut counts.added,
+                Change::Changed => &mut counts.changed,
+                Change::Removed => &mut counts.removed,
+            } += 1;
         }
         counts
     }
 }
 
-/// What an entry of the patch is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub enum Part {
-    Code,
-    ResourceTable,
-    Resources,
-    Assets,
-    Libraries,
-    /// Meta files and self-tests.
-    Metadata,
-    Signature,
-}
-
-impl Part {
-    pub(crate) fn of_resource(name: &str) -> Self {
-        match name {
-            TABLE => Self::ResourceTable,
-            _ if name.starts_with("assets/") => Self::Assets,
-            _ => Self::Resources,
+impl Report {
+    pub(crate) fn new(verdict: Verdict, base: Input, new: Input) -> Self {
+        Self {
+            format: FORMAT,
+            generator: concat!("hotpatch ", env!("CARGO_PKG_VERSION")),
+            verdict,
+            base,
+            new,
+            runtime: None,
+            findings: Vec::new(),
+            signed: false,
+            size: 0,
+            parts: Vec::new(),
+            entries: Vec::new(),
+            device: None,
+            outputs: Vec::new(),
+            classes: Counts::default(),
+            resources: Counts::default(),
+            libraries: Counts::default(),
+            causes: Vec::new(),
+            changes: Changes::default(),
+            companions: Vec::new(),
+            page: PageData::default(),
         }
+    }
+
+    pub(crate) fn count(&mut self, comparison: &Comparison<'_>) {
+        let of_role = |role: Role| {
+            let entries = comparison.entries.iter().filter(|it| it.role == role);
+            Counts::of(entries.map(|it| Change::of(it.old.is_some(), it.new.is_some())))
+        };
+        let classes = comparison.code.iter().flat_map(|code| code.changes());
+        self.classes = Counts::of(classes.map(|it| Change::of(it.old.is_some(), it.new.is_some())));
+        (self.resources, self.libraries) = (of_role(Role::Resource), of_role(Role::Library));
+    }
+
+    pub(crate) fn take_in(&mut self, Explanation { changes, causes, page }: Explanation) {
+        (self.changes, self.causes, self.page) = (changes, causes, page);
+    }
+
+    /// The content of `report.json`.
+    pub fn json(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct PatchEntry {
-    pub name: String,
-    pub part: Part,
-    /// In the zip, with its headers.
-    pub size: u64,
+/// Every type here has text for its keys, so this cannot fail.
+pub(crate) fn to_json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).unwrap_or_default()
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Output {
-    pub path: PathBuf,
-    pub size: u64,
+pub(crate) fn sha256(content: &[u8]) -> String {
+    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
 }
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The fields of `package_meta.txt`.
+pub(crate) type PackageFields = BTreeMap<String, String>;

@@ -1,37 +1,88 @@
 //! The report for a console.
 
-use super::{Counts, Report};
+use super::{Report, Verdict, files, summary};
 use crate::finding::{BY_WAIVER, Code, Finding, Level};
 
 /// More findings of one kind than this are counted rather than listed, unless they refuse the patch.
 const LISTED: usize = 3;
 const LISTED_REFUSALS: usize = 20;
 
+/// Who reads the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    Plain,
+    /// With a terminal's colours.
+    Coloured,
+    /// Plain, and without folders, so that it holds wherever its file is copied.
+    Log,
+}
+
+const GREEN: &str = "1;32";
+const YELLOW: &str = "1;33";
+const BOLD: &str = "1";
+
 impl Report {
-    /// The verdict, the findings, what changed and the files written.
+    /// The verdict, the findings, what changed, the sizes and the file to ship.
     pub fn text(&self) -> String {
-        let mut lines = vec![self.verdict()];
-        lines.extend(finding_lines(&self.findings));
-        if !self.outputs.is_empty() {
-            lines.push(String::new());
-            let kinds = [("Classes", self.classes), ("Resource files", self.resources), ("Libraries", self.libraries)];
-            lines.extend(kinds.into_iter().filter_map(|(kind, counts)| Some(format!("{kind}: {}", changes(counts)?))));
-            lines.extend(self.outputs.iter().map(|it| format!("{} ({} bytes)", it.path.display(), grouped(it.size))));
+        self.styled_text(Style::Plain)
+    }
+
+    pub fn styled_text(&self, style: Style) -> String {
+        let paint = |colour: &str, text: String| match style {
+            Style::Coloured if !text.is_empty() && !text.starts_with(' ') => format!("\x1b[{colour}m{text}\x1b[0m"),
+            _ => text,
+        };
+        let is_clean = self.verdict != Verdict::Untried && self.findings.iter().all(|it| it.level == Level::Note);
+        let mut lines = vec![paint(if is_clean { GREEN } else { YELLOW }, self.headline())];
+        lines.extend(finding_lines(&self.findings).map(|line| paint(YELLOW, line)));
+        if self.size > 0 {
+            let changes = summary::changes(self).into_iter().map(|line| paint(BOLD, line)).collect();
+            let blocks: [Vec<String>; 2] = [changes, [summary::costs(self), self.file_lines(style)].concat()];
+            lines.extend(
+                blocks.into_iter().filter(|it| !it.is_empty()).flat_map(|it| [vec![String::new()], it].concat()),
+            );
         }
         lines.join("\n") + "\n"
     }
 
-    fn verdict(&self) -> String {
+    fn headline(&self) -> String {
         let runtime = self.runtime.as_ref().map(|release| format!(" on Tinker {release}")).unwrap_or_default();
-        let base = self.base.tinker_id.clone().unwrap_or_else(|| self.base.path.display().to_string());
-        match self.findings.iter().filter(|finding| finding.refuses()).count() {
-            0 if self.findings.iter().any(|finding| finding.code == Code::NothingChanged) => {
-                format!("This patch for {} CHANGES NOTHING.", printable(&base))
+        let base = printable(self.base.tinker_id.as_ref().or(self.base.file.as_ref()).map_or("no id", String::as_str));
+        match (self.verdict, self.findings.iter().filter(|finding| finding.refuses()).count()) {
+            (Verdict::Refused, 1) => "this fix cannot be a patch, for this reason:".into(),
+            (Verdict::Refused, count) => format!("this fix cannot be a patch, for {count} reasons:"),
+            _ if self.findings.iter().any(|finding| finding.code == Code::NothingChanged) => {
+                format!("This patch for {base} CHANGES NOTHING.")
             }
-            0 => format!("Verified patch for {}{runtime}.", printable(&base)),
-            1 => "this fix cannot be a patch, for this reason:".into(),
-            count => format!("this fix cannot be a patch, for {count} reasons:"),
+            (Verdict::Verified, _) => format!("Verified patch for {base}{runtime}."),
+            (Verdict::Checked, _) => format!("This fix can be a patch for {base}{runtime}. Nothing was written."),
+            (Verdict::Applies, _) => format!("This patch applies to {base}{runtime}."),
+            (Verdict::Untried, _) => format!("Patch for {base}. Give --base to try it, and to see what it changes."),
         }
+    }
+
+    fn file_lines(&self, style: Style) -> Vec<String> {
+        let shown = |path: &std::path::Path| match style {
+            Style::Log => printable(&super::file_name(path)),
+            _ => printable(&path.display().to_string()),
+        };
+        let mut lines = Vec::new();
+        let page = self.companions.iter().find(|it| super::file_name(it).ends_with(files::PAGE));
+        lines.extend(page.map(|page| format!("Report: {}", shown(page))));
+        for (place, output) in self.outputs.iter().enumerate() {
+            let title = match self.verdict {
+                _ if place + 1 < self.outputs.len() => "Also",
+                _ if !self.signed => "Unsigned, so not to ship",
+                Verdict::Verified => "Ship",
+                _ => "Patch",
+            };
+            lines.push(format!("{title}: {} ({} bytes)", shown(&output.path), grouped(output.size)));
+        }
+        if self.outputs.is_empty() {
+            lines.push(format!("Size: {} bytes", grouped(self.size)));
+        }
+        lines
     }
 }
 
@@ -74,18 +125,11 @@ fn how_to_waive(finding: &Finding) -> String {
     format!("--waive '{code}:{for_shell}', or in Gradle: waive '{code}', '{for_groovy}'")
 }
 
-fn changes(counts: Counts) -> Option<String> {
-    let parts = [(counts.changed, "changed"), (counts.added, "added"), (counts.removed, "removed")];
-    let parts: Vec<String> =
-        parts.iter().filter(|it| it.0 > 0).map(|it| format!("{} {}", grouped(it.0 as u64), it.1)).collect();
-    (!parts.is_empty()).then(|| parts.join(", "))
-}
-
 /// Names from an APK must not reach a terminal as control sequences.
-fn printable(text: &str) -> String {
+pub(super) fn printable(text: &str) -> String {
     text.chars().flat_map(|it| if it.is_control() { it.escape_default().collect() } else { vec![it] }).collect()
 }
 
-fn grouped(number: u64) -> String {
+pub(crate) fn grouped(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }

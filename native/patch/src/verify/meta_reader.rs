@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Fault, Verdict, require};
 use crate::meta::PIECE;
 
-pub(super) fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     bytes.chunks(PIECE).map(String::from_utf8_lossy).collect()
 }
 
@@ -14,19 +14,19 @@ fn trim(text: &str) -> &str {
     text.trim_matches(|character| character <= ' ')
 }
 
-pub(super) fn package_fields(text: &str) -> BTreeMap<String, String> {
+pub(crate) fn package_fields(text: &str) -> BTreeMap<String, String> {
     let pairs = text.split('\n').filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once('='));
     pairs.map(|(name, value)| (trim(name).into(), trim(value).into())).collect()
 }
 
 /// A line of a comma-separated meta file: the entry that its first two fields name, and the rest.
-pub(super) struct Record<const N: usize> {
+pub(crate) struct Record<const N: usize> {
     pub path: String,
     pub fields: [String; N],
 }
 
 /// Like the device, this skips a line with too few fields.
-pub(super) fn records<const N: usize>(text: &str) -> Vec<Record<N>> {
+pub(crate) fn records<const N: usize>(text: &str) -> Vec<Record<N>> {
     let record = |line: &str| {
         let mut fields = line.splitn(N + 2, ',').map(trim);
         let (name, folder) = (fields.next()?, fields.next()?);
@@ -36,7 +36,7 @@ pub(super) fn records<const N: usize>(text: &str) -> Vec<Record<N>> {
     text.split('\n').filter_map(record).collect()
 }
 
-pub(super) struct ResMeta<'a> {
+pub(crate) struct ResMeta<'a> {
     pub base_table_crc: &'a str,
     pub table_md5: &'a str,
     blocks: BTreeMap<&'a str, Vec<&'a str>>,

@@ -6,7 +6,7 @@ mod against_new;
 mod code;
 mod device;
 mod files;
-mod meta_reader;
+pub(crate) mod meta_reader;
 mod outcome;
 mod rebuilt;
 mod table;
@@ -17,6 +17,8 @@ use hotpatch_delta::Runtime;
 
 use self::device::Device;
 pub use self::outcome::{Outcome, Signature};
+pub(crate) use self::rebuilt::{RESOURCES, Rebuilt};
+pub(crate) use self::trial::run as rebuild;
 pub use self::trial::{Trial, apply_patch, verify_patch};
 use crate::Error;
 use crate::compare::code::{DexBytes, main_dex_entries};
@@ -33,7 +35,7 @@ impl<E: std::error::Error> From<E> for Fault {
     }
 }
 
-type Verdict<T = ()> = Result<T, Fault>;
+pub(crate) type Verdict<T = ()> = Result<T, Fault>;
 
 fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(Fault(otherwise())) }

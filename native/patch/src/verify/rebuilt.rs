@@ -16,16 +16,16 @@ use crate::limits::require_memory;
 use crate::meta::{SELF_TEST_DEX, split_path};
 use crate::open::{class_n_name, class_n_number, read_dex};
 
-const RESOURCES: &str = "resources.apk";
+pub(crate) const RESOURCES: &str = "resources.apk";
 
-pub(super) struct RebuiltFile {
+pub(crate) struct RebuiltFile {
     pub path: String,
     /// Empty unless it is to be written, and `None` where only the app's own patcher can tell.
-    content: Option<Vec<u8>>,
+    pub content: Option<Vec<u8>>,
 }
 
 #[derive(Default)]
-pub(super) struct Rebuilt {
+pub(crate) struct Rebuilt {
     pub files: Vec<RebuiltFile>,
     /// Classes that a diff took out of one of the base's main dex files, and that no other file of the patch defines.
     pub left_out: BTreeSet<Vec<u8>>,
@@ -34,7 +34,7 @@ pub(super) struct Rebuilt {
 
 impl Rebuilt {
     /// Checks every digest and self-test. Holds on to the content only if `keep` is set.
-    pub fn new(device: &Device<'_>, installed: &Classes<'_>, keep: bool) -> Verdict<Self> {
+    pub(super) fn new(device: &Device<'_>, installed: &Classes<'_>, keep: bool) -> Verdict<Self> {
         // A diff's result is about as large as its source.
         let source = |name: &str| device.base.entry(name).filter(|_| !name.starts_with("META-INF/"));
         let sizes = device.patch.entries().iter().map(|it| it.size + source(&it.name).map_or(0, |it| 2 * it.size));

@@ -36,7 +36,7 @@ pub struct Trial {
 
 /// Checks the signature, the id, every digest and the self-tests, and compares with the new APK if there is one.
 pub fn verify_patch(trial: &Trial) -> Result<Outcome> {
-    let outcome = run(trial, None)?;
+    let (outcome, _) = run(trial, false)?;
     if outcome.signature == Signature::Missing && outcome.base_is_signed && !trial.allow_unsigned {
         let reason = "it is unsigned, although its content passes every check. Verify the signed patch, or give \
                       --allow-unsigned";
@@ -47,14 +47,18 @@ pub fn verify_patch(trial: &Trial) -> Result<Outcome> {
 
 /// Checks as [`verify_patch`] does, but takes an unsigned patch, and writes the files that a device would rebuild.
 pub fn apply_patch(trial: &Trial, folder: &Path) -> Result<Outcome> {
-    run(trial, Some(folder))
+    let (outcome, rebuilt) = run(trial, true)?;
+    let inputs: Vec<&Path> = [&trial.base, &trial.patch].into_iter().chain(&trial.new).map(|it| &**it).collect();
+    output::write_all(&rebuilt.placed_in(folder).map_err(|fault| rejected(trial, fault))?, &inputs)?;
+    Ok(Outcome { written_to: Some(folder.into()), ..outcome })
 }
 
 fn rejected(trial: &Trial, fault: Fault) -> Error {
     Error::Rejected { patch: trial.patch.display().to_string(), reason: super::outcome::printable(&fault.0) }
 }
 
-fn run(trial: &Trial, folder: Option<&Path>) -> Result<Outcome> {
+/// Holds on to the content of the rebuilt files only if `keep` is set.
+pub(crate) fn run(trial: &Trial, keep: bool) -> Result<(Outcome, Rebuilt)> {
     require_file(&trial.base, "the base APK", "Give the APK that users have installed")?;
     require_file(&trial.patch, "the patch", "Give a file such as patch_signed.apk")?;
     trial.new.iter().try_for_each(|new| require_file(new, "the new APK", "Give the fixed APK, or leave it out"))?;
@@ -71,12 +75,12 @@ fn run(trial: &Trial, folder: Option<&Path>) -> Result<Outcome> {
     let reject = |fault| rejected(trial, fault);
     let mut device = Device { base: &base, patch: &patch, runtime, new: new.as_ref() };
     let mut outcome = envelope(&device, trial, certificate.as_deref()).map_err(reject)?;
-    let mut rebuilt = Rebuilt::new(&device, &installed, folder.is_some());
+    let mut rebuilt = Rebuilt::new(&device, &installed, keep);
     if runtime == Runtime::Any && rebuilt.is_err() {
         // Tinker's own diffs may suit only the release that made them.
         let attempt = |release| {
             let device = Device { runtime: Runtime::Release(release), ..device };
-            Some((device.runtime, release, Rebuilt::new(&device, &installed, folder.is_some()).ok()?))
+            Some((device.runtime, release, Rebuilt::new(&device, &installed, keep).ok()?))
         };
         if let Some((runtime, release, files)) = [Release::NEWER_DEX, Release::NEWEST].into_iter().find_map(attempt) {
             outcome.warnings.push(format!(
@@ -95,12 +99,7 @@ fn run(trial: &Trial, folder: Option<&Path>) -> Result<Outcome> {
         outcome.inferred_loader = against_new::compare(&device, new, trial, &installed, &rebuilt)?.map_err(reject)?;
         outcome.equals_new = true;
     }
-    if let Some(folder) = folder {
-        let inputs: Vec<&Path> = [&trial.base, &trial.patch].into_iter().chain(&trial.new).map(|it| &**it).collect();
-        output::write_all(&rebuilt.placed_in(folder).map_err(reject)?, &inputs)?;
-        outcome.written_to = Some(folder.into());
-    }
-    Ok(outcome)
+    Ok((outcome, rebuilt))
 }
 
 /// The checks that come before any file is rebuilt.

@@ -54,7 +54,7 @@ internal class AgpInternals(
     fun setUpR8(setup: Provider<RegularFile>) {
         configure("minify${suffix}WithR8") { task ->
             task.usesService(R8Turn.of(project))
-            task.doFirst(ApplySetup(project.files(setup)))
+            task.doFirst(StartR8(Core.of(project), project.files(setup)))
             task.doLast(FinishR8(Core.of(project), project.files(setup)))
         }
     }

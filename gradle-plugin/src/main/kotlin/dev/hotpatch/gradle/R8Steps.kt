@@ -34,13 +34,16 @@ private fun resumeMerging() {
     if (System.clearProperty(NO_MERGING_IS_OURS) != null) System.clearProperty(NO_MERGING)
 }
 
-internal class ApplySetup(
+internal class StartR8(
+    private val core: Core,
     private val setup: FileCollection,
 ) : Action<Task> {
     override fun execute(task: Task) {
         // A failed R8 task leaves the property set. Gradle itself clears it when the build ends.
         resumeMerging()
-        if ("classes=stable" in setup.singleFile.readText() && System.getProperty(NO_MERGING) == null) {
+        val classes = (task.read("classes") as? FileCollection)?.toList().orEmpty()
+        val stopsMerging = core.run("startR8", "setup" to setup.singleFile, "classes" to classes) == "true"
+        if (stopsMerging && System.getProperty(NO_MERGING) == null) {
             for (property in listOf(NO_MERGING, NO_MERGING_IS_OURS)) System.setProperty(property, "true")
         }
     }

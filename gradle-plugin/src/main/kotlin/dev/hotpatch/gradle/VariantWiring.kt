@@ -25,6 +25,7 @@ import org.gradle.api.Project
 import org.gradle.api.Task
 import org.gradle.api.file.RegularFile
 import org.gradle.api.provider.Provider
+import org.gradle.api.tasks.Sync
 import org.gradle.api.tasks.TaskProvider
 import java.util.concurrent.Callable
 
@@ -48,7 +49,7 @@ internal class VariantWiring(
         isolateLoader(manifest)
         doctor()
         archive()
-        makePatch(checkBase())
+        copyLogs(makePatch(checkBase()))
     }
 
     private fun stampManifest(): TaskProvider<StampManifestTask> {
@@ -180,7 +181,7 @@ internal class VariantWiring(
         return task
     }
 
-    private fun makePatch(checkBase: TaskProvider<CheckBaseTask>) {
+    private fun makePatch(checkBase: TaskProvider<CheckBaseTask>): TaskProvider<MakePatchTask> =
         register<MakePatchTask>("tinkerPatch$suffix", "Builds the patch from the base to this build") {
             dependsOn(checkBase, Callable { if (choices.buildsNewApk) listOf("assemble$suffix") else listOf() })
             choices.describeBase(base)
@@ -200,6 +201,16 @@ internal class VariantWiring(
             runsCustomDiff.set(project.provider { settings.customDiff() != null })
             written.set(intermediate("patches.txt"))
         }
+
+    /** Scripts written for Tinker read these from its work folder. */
+    private fun copyLogs(patch: TaskProvider<MakePatchTask>) {
+        val copy =
+            register<Sync>("tinkerCopy${suffix}Logs", "Copies the logs to where Tinker puts them") {
+                group = null
+                from(patch.flatMap(MakePatchTask::outputDirectory)) { it.include("*log.txt", "tinker_result/**") }
+                into(project.layout.buildDirectory.dir("tmp/tinkerPatch"))
+            }
+        patch.configure { it.finalizedBy(copy) }
     }
 
     private fun RulesTask.describeLoader(manifest: TaskProvider<StampManifestTask>) {

@@ -47,6 +47,9 @@ abstract class TinkerPatchExtension
         /** Strips loader classes from unchanged dex files too. */
         var removeLoaderForAllDex: Boolean by lock.setting(false)
 
+        /** The most that the patch to ship may weigh: a number of bytes, or a text such as `300 KB`. */
+        var maxPatchSize: Any? by lock.setting(null)
+
         /** Signs the patch with the variant's signing config. */
         var useSign: Boolean by lock.setting(true)
 

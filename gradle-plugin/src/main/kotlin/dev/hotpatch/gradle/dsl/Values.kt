@@ -35,6 +35,7 @@ internal fun TinkerPatchExtension.requestJson(): String =
                 ),
             "packageFields" to packageConfig.getFields(),
             "customDiff" to customDiff(),
+            "maxPatchSize" to given(textOf(maxPatchSize)),
             "skipSevenZip" to !sevenZip.enabled,
         ),
     )

@@ -1,0 +1,58 @@
+//! `report.html`: the report's JSON, with the script that draws it. No name from an APK is ever markup.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::{Report, Style, to_json};
+
+const FRAME: &str = include_str!("page/frame.html");
+const STYLE: &str = include_str!("page/style.css");
+const SCRIPTS: [&str; 5] = [
+    include_str!("page/dom.js"),
+    include_str!("page/listing.js"),
+    include_str!("page/compare.js"),
+    include_str!("page/changes.js"),
+    include_str!("page/overview.js"),
+];
+
+/// What the page shows beyond `report.json`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PageData {
+    /// JSON, or empty.
+    pub listings: Vec<u8>,
+    pub previews: Previews,
+}
+
+/// By path in the base, and in the new APK.
+pub(crate) type Previews = [BTreeMap<String, Preview>; 2];
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Preview {
+    /// A `data:` URL.
+    Image(String),
+    Text(String),
+}
+
+pub(super) fn render(report: &Report, json: &[u8]) -> Vec<u8> {
+    let PageData { listings, previews } = &report.page;
+    let previews = to_json(previews);
+    let summary = report.styled_text(Style::Log).replace('&', "&amp;").replace('<', "&lt;");
+    let mut page = Vec::with_capacity(json.len() + listings.len() + previews.len() + (1 << 17));
+    page.extend(FRAME.replace("{style}", STYLE).replace("{summary}", &summary).bytes());
+    for (id, data) in [("report", json), ("listings", listings), ("previews", &previews)] {
+        page.extend(format!("<script type=\"application/json\" id=\"{id}\">").bytes());
+        // Without a `<`, no text can end the element.
+        let mut start = 0;
+        for at in memchr::memchr_iter(b'<', data) {
+            page.extend_from_slice(&data[start..at]);
+            page.extend_from_slice(b"\\u003c");
+            start = at + 1;
+        }
+        page.extend_from_slice(&data[start..]);
+        page.extend(b"</script>\n");
+    }
+    page.extend(format!("<script>\n'use strict';\n{}</script>\n</html>\n", SCRIPTS.concat()).bytes());
+    page
+}
