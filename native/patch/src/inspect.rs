@@ -48,7 +48,7 @@ pub fn inspect_patch(inspection: &Inspection) -> Result<Report> {
     report.outputs.push(Output::of(inspection.patch.clone(), patch.bytes()));
     if let Some(folder) = &inspection.output_dir {
         let reports = Companions::reports(&report, folder, "");
-        output::write_with(&[], &reports.files, &[&inspection.patch])?;
+        output::write_with(&[], &reports.derived, &[&inspection.patch])?;
         report.companions = reports.paths();
     }
     Ok(report)

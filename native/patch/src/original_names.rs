@@ -1,7 +1,7 @@
 //! Classes and members as their authors named them.
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use hotpatch_dex::names::{java_type, text};
 use hotpatch_dex::{Dex, Section};
@@ -13,14 +13,16 @@ use crate::mapping::Mapping;
 pub(crate) struct OriginalNames<'a> {
     path: Option<&'a Path>,
     mapping: OnceLock<Mapping>,
+    loading: Mutex<()>,
 }
 
 impl<'a> OriginalNames<'a> {
     pub fn new(path: Option<&'a Path>) -> Self {
-        Self { path, mapping: OnceLock::new() }
+        Self { path, mapping: OnceLock::new(), loading: Mutex::new(()) }
     }
 
     pub fn mapping(&self) -> Result<&Mapping> {
+        let _turn = self.mapping.get().is_none().then(|| self.loading.lock());
         if let Some(mapping) = self.mapping.get() {
             return Ok(mapping);
         }

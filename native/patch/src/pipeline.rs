@@ -71,9 +71,7 @@ pub fn make_patch_watched(request: &Request, begin: &mut dyn FnMut(Stage)) -> Re
 fn patch(comparison: &Comparison<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
     let Comparison { settings, old, new, .. } = comparison;
     let request = settings.request;
-    begin(Stage::Check);
     let mut report = report(comparison);
-    report.findings = check::check(comparison)?;
 
     // Explaining needs no patch, so it fills the time in which a core would wait.
     let (mut explanation, mut digests) = (Ok(Explanation::default()), [None, None]);
@@ -109,7 +107,7 @@ fn patch(comparison: &Comparison<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Re
     begin(Stage::Write);
     let mappings = [&request.old_mapping, &request.new_mapping].into_iter().flatten();
     let inputs: Vec<&Path> = [&request.old_apk, &request.new_apk].into_iter().chain(mappings).map(|it| &**it).collect();
-    output::write_with(&files, &companions.files, &inputs)?;
+    output::write_with(&files, &companions.derived, &inputs)?;
     companions.remove_stale();
     Ok(Report { companions: companions.paths(), ..report })
 }
@@ -123,7 +121,9 @@ fn verified_forms(
     let Comparison { settings, old, new, .. } = comparison;
     let (request, findings) = (settings.request, &mut report.findings);
     begin(Stage::Encode);
-    let mut plan = plan::plan(comparison)?;
+    let (plan, found) = rayon::join(|| plan::plan(comparison), || check::check(comparison));
+    *findings = found?;
+    let mut plan = plan?;
     findings.append(&mut plan.findings);
     if plan.payloads.len() == 1 {
         let detail = "nothing that a patch carries differs from the base";

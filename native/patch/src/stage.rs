@@ -4,7 +4,7 @@
 pub enum Stage {
     Open,
     Compare,
-    Check,
+    /// The checks run beside it.
     Encode,
     Package,
     Verify,
@@ -17,7 +17,6 @@ impl Stage {
         match self {
             Self::Open => "open",
             Self::Compare => "compare",
-            Self::Check => "check",
             Self::Encode => "encode",
             Self::Package => "package",
             Self::Verify => "verify",

@@ -9,6 +9,7 @@
 mod apidemos;
 mod apk;
 mod archive;
+mod browser;
 mod cache;
 mod classpath;
 mod dex;
@@ -23,6 +24,7 @@ mod tool;
 pub use apidemos::{ApkPair, apidemos_pairs};
 pub use apk::{ApkBuilder, aapt2, android_framework};
 pub use archive::{Entry, read_zip, write_zip};
+pub use browser::in_browser;
 pub use classpath::{generator_classpath, java_classpath};
 pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};
 pub use judge::{Verdict, judge};

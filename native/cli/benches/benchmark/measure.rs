@@ -49,10 +49,14 @@ fn run(command: &Command, output: &Path) -> Result<Run, String> {
 
 /// An unsigned patch, with verification.
 pub fn hotpatch(pair: &Pair, runtime: Option<&str>, runs: u16) -> Run {
+    hotpatch_with(pair, runtime, &[], runs)
+}
+
+pub fn hotpatch_with(pair: &Pair, runtime: Option<&str>, flags: &[&str], runs: u16) -> Run {
     let out = work(&format!("hotpatch/{}", pair.name));
     let mut command = Command::new(env!("CARGO_BIN_EXE_hotpatch"));
     command.arg("diff").args([&pair.old, &pair.new]).arg("--config").arg(config()).arg("--out").arg(&out);
-    command.arg("--timings").args(runtime.map(|release| format!("--runtime={release}")));
+    command.arg("--timings").args(flags).args(runtime.map(|release| format!("--runtime={release}")));
     median_run(&command, &out.join("patch_unsigned.apk"), runs).unwrap_or_else(|said| panic!("{}: {said}", pair.name))
 }
 

@@ -66,6 +66,25 @@ pub fn finished(pairs: &[Pair], runs: u16) {
         println!("Memory is at most {:.2} of Tinker's.", ratios.iter().map(|it| it[2]).fold(0.0, f64::max));
     }
     stages(pairs, &ours);
+    reports(pairs, runs);
+}
+
+fn reports(pairs: &[Pair], runs: u16) {
+    header("The cost of the reports, logs and tinker_result", &["Pair", "Milliseconds without", "With", "Added"]);
+    let mut logarithms = 0.0;
+    for pair in pairs {
+        let time = |flags: &[&str]| measure::hotpatch_with(pair, runtime_for(pair).as_deref(), flags, 3 * runs).seconds;
+        let (without, with) = (time(&["--no-reports"]), time(&[]));
+        println!(
+            "| {} | {:.0} | {:.0} | {:.0}% |",
+            pair.name,
+            1e3 * without,
+            1e3 * with,
+            100.0 * (with / without - 1.0)
+        );
+        logarithms += (with / without).ln();
+    }
+    println!("\nThey add {:.0}%, as a geometric mean.", 100.0 * ((logarithms / pairs.len() as f64).exp() - 1.0));
 }
 
 fn stages(pairs: &[Pair], runs: &[Run]) {

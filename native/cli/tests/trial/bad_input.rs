@@ -116,13 +116,14 @@ fn a_lack_of_memory_is_an_error_and_not_an_abort() {
 fn a_run_that_cannot_finish_writing_leaves_the_previous_patch() {
     let scratch = Scratch::new();
     scratch.expect(DIFF, 0, &[]);
-    let previous = scratch.read(PATCH);
+    let count = || fs::read_dir(scratch.path("out")).unwrap().count();
+    let (previous, files) = (scratch.read(PATCH), count());
     scratch.edit("new.apk", "new.apk", |it| _ = it.insert("assets/added".into(), Entry::stored(noise(100_000))));
 
     // With the signal ignored the write fails, as on a full disk. Otherwise the signal kills the run in mid-write.
     let (code, printed) = scratch.run_limited("-f 16 && trap '' XFSZ", DIFF);
     assert!(code == Some(2) && printed.contains("cannot write"), "{code:?}: {printed}");
-    assert_eq!(fs::read_dir(scratch.path("out")).unwrap().count(), 1);
+    assert_eq!(count(), files);
     assert_eq!(scratch.run_limited("-c 0 && ulimit -f 16", DIFF).0, None);
     assert_eq!(scratch.read(PATCH), previous);
     scratch.expect(DIFF, 0, &[]);

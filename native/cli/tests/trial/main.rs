@@ -3,5 +3,6 @@
 mod bad_input;
 mod doctor;
 mod modes;
+mod reports;
 mod scratch;
 mod verify;

@@ -17,7 +17,12 @@ pub(super) fn difference(old: (Catalog<'_>, u32), new: (Catalog<'_>, u32)) -> Re
     Ok(if old.behaviour() != new.behaviour() {
         Some(Aspect::Instructions)
     } else {
-        (old.debug_info()? != new.debug_info()?).then_some(Aspect::DebugInfo)
+        let (before, after) = (old.debug_info()?, new.debug_info()?);
+        // R8's shared tables are long, and mostly differ in just that.
+        let length = |info: &Option<DebugInfo>| info.as_ref().map(|it| it.events.len());
+        let differs =
+            length(&before) != length(&after) || before.map(|it| old.spelt(it)) != after.map(|it| new.spelt(it));
+        differs.then_some(Aspect::DebugInfo)
     })
 }
 
@@ -92,7 +97,8 @@ impl<'a> Body<'a> {
         if let Some((section, index)) = instruction.reference() {
             match instruction.opcode() {
                 CONST_STRING_JUMBO => out.extend([CONST_STRING, bytes[1]]),
-                _ => out.extend(bytes[..2].iter().chain(&bytes[4..bytes.len().min(6)])),
+                _ if bytes.len() < 6 => out.extend([bytes[0], bytes[1]]),
+                _ => out.extend([bytes[0], bytes[1], bytes[4], bytes[5]]),
             }
             self.push_target(out, section, Some(index));
             if let Some(prototype) = instruction.prototype() {
@@ -118,13 +124,13 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn debug_info(&self) -> Result<Vec<u8>> {
-        let mut out = Vec::new();
+    fn debug_info(&self) -> Result<Option<DebugInfo>> {
         let offset = self.code.debug_info() as usize;
-        if offset == 0 {
-            return Ok(out);
-        }
-        let info = DebugInfo::read(Cursor::new(self.catalog.dex().data(), offset))?;
+        (offset != 0).then(|| DebugInfo::read(Cursor::new(self.catalog.dex().data(), offset))).transpose()
+    }
+
+    fn spelt(&self, info: DebugInfo) -> Vec<u8> {
+        let mut out = Vec::with_capacity(9 * info.events.len() + 64);
         out.extend((info.parameter_names.len() as u32).to_le_bytes());
         for name in info.parameter_names {
             self.push_target(&mut out, Section::Strings, name.checked_sub(1));
@@ -132,7 +138,10 @@ impl<'a> Body<'a> {
         for (address, event) in info.events {
             self.push_place(&mut out, address);
             match event {
-                Event::Line(line) => out.extend([0].into_iter().chain(line.to_le_bytes())),
+                Event::Line(line) => {
+                    out.push(0);
+                    out.extend(line.to_le_bytes());
+                }
                 Event::Other(opcode, values) => {
                     out.push(opcode);
                     for (operand, value) in operands(opcode).iter().zip(values) {
@@ -144,6 +153,6 @@ impl<'a> Body<'a> {
                 }
             }
         }
-        Ok(out)
+        out
     }
 }

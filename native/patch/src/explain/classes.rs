@@ -70,7 +70,12 @@ pub(super) fn explain(comparison: &Comparison<'_>) -> Result<Code> {
     let drafts = Vec::from_iter(by_name).into_par_iter().map(|(name, sides)| draft(name, sides, &views, build));
     let mut drafts = drafts.collect::<Result<Vec<_>>>()?;
     settle_causes(&mut drafts);
-    drafts.sort_unstable_by(|a, b| (a.class.cause, &a.class.name).cmp(&(b.class.cause, &b.class.name)));
+    // The app's own classes come before its libraries'.
+    let manifest = &comparison.old.manifest;
+    let own = manifest.application_class.as_deref().and_then(|it| it.rsplit_once('.')).map_or(&*manifest.package, |it| it.0);
+    let own: String = own.split('.').take(2).flat_map(|it| [it, "."]).collect();
+    let rank = |it: &Draft| (it.class.cause, !it.class.name.starts_with(&own));
+    drafts.sort_unstable_by(|a, b| (rank(a), &a.class.name).cmp(&(rank(b), &b.class.name)));
 
     let (mut code, mut bodies) = (Code::default(), Vec::new());
     for (index, Draft { mut class, files, members, .. }) in drafts.into_iter().enumerate() {

@@ -10,6 +10,7 @@ use super::{Contents, Report, logs, page};
 use crate::Request;
 use crate::meta::{DEX_META, RES_META, SO_META};
 use crate::open::Apk;
+use crate::output::Derived;
 
 pub(super) const PAGE: &str = "report.html";
 const JSON: &str = "report.json";
@@ -17,7 +18,7 @@ const UNPACKED: &str = "tinker_result";
 
 #[derive(Default)]
 pub(crate) struct Companions<'a> {
-    pub files: Vec<(PathBuf, Cow<'a, [u8]>)>,
+    pub derived: Derived<'a>,
     /// What the run before wrote, and this one does not.
     stale: Vec<PathBuf>,
 }
@@ -27,10 +28,8 @@ impl<'a> Companions<'a> {
     pub fn reports(report: &Report, folder: &Path, prefix: &str) -> Self {
         let json = super::to_json(report);
         let files = [(PAGE, page::render(report, &json)), (JSON, json)];
-        Self {
-            files: files.map(|(name, it)| (folder.join(format!("{prefix}{name}")), it.into())).into(),
-            stale: Vec::new(),
-        }
+        let files = files.map(|(name, it)| (folder.join(format!("{prefix}{name}")), it.into())).into();
+        Self { derived: Derived { files, folder: None }, stale: Vec::new() }
     }
 
     /// Call it before the earlier patch is replaced.
@@ -38,9 +37,12 @@ impl<'a> Companions<'a> {
         let path = |name: &str| request.output_dir.join(format!("{}{name}", request.report_prefix));
         let mut all = Self::reports(report, &request.output_dir, &request.report_prefix);
         let logs = logs::NAMES.into_iter().zip(logs::logs(report, contents, base)).filter(|(_, text)| !text.is_empty());
-        all.files.extend(logs.map(|(name, text)| (path(name), text.into_bytes().into())));
+        all.derived.folder = Some(path(UNPACKED));
+        all.derived.files.extend(logs.map(|(name, text)| (path(name), text.into_bytes().into())));
         let unpacked = contents.files.iter().filter(|(name, _)| !name.starts_with("META-INF/") && stays_inside(name));
-        all.files.extend(unpacked.map(|(name, content)| (path(UNPACKED).join(name), Cow::Borrowed(&**content))));
+        all.derived
+            .files
+            .extend(unpacked.map(|(name, content)| (path(UNPACKED).join(name), Cow::Borrowed(&**content))));
 
         // The earlier patch says which files its run wrote, and with what content.
         let Some(Ok(earlier)) = report.outputs.first().map(|it| Archive::open(&it.path)) else { return all };
@@ -56,7 +58,7 @@ impl<'a> Companions<'a> {
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.files.iter().map(|(path, _)| path.clone()).collect()
+        self.derived.files.iter().map(|(path, _)| path.clone()).collect()
     }
 
     pub fn remove_stale(&self) {

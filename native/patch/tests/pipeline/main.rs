@@ -12,5 +12,7 @@ mod fixture;
 mod lines;
 mod loader;
 mod output;
+mod page;
 mod protected;
+mod report;
 mod table;

@@ -68,8 +68,10 @@ fn other_files_in_the_output_folder_stay_and_inputs_are_never_replaced() {
     let case = case();
     let folder = case.folder.path().to_owned();
     let case = case.with(|request| request.output_dir = folder.clone());
+    let inputs = || [&case.request.old_apk, &case.request.new_apk].map(|path| fs::read(path).unwrap());
+    let before = inputs();
     case.report();
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 3);
+    assert_eq!(inputs(), before);
 
     let taken = folder.join("patch_unsigned.apk");
     fs::copy(&case.request.new_apk, &taken).unwrap();
