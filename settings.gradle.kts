@@ -9,5 +9,6 @@ dependencyResolutionManagement {
 }
 
 includeBuild("gradle-plugin")
+include(":overlay-runtime")
 include(":sample-app")
 include(":device-test")

@@ -14,6 +14,7 @@ mod class;
 pub mod code;
 pub mod compare;
 pub mod compose;
+mod constants;
 mod debug_info;
 mod declarations;
 pub mod draft;
@@ -33,6 +34,7 @@ pub mod widen;
 
 pub use catalog::{Catalog, Inventory, Print};
 pub use class::{Class, Member, Members, access};
+pub use constants::replace_constants;
 pub use declarations::Annotation;
 pub use error::{Error, Result};
 pub use file::{ClassDef, Dex, Extent, MemberId, Version};

@@ -213,6 +213,18 @@ codes! {
     ResourceCopyStale "resource-copy-stale" Warning
         "This entry is patched as code or as a library. Opened as an asset or a resource, it is not the new version."
         "Load it through Tinker, or let only a res pattern match it.";
+    OverlayFellBack "overlay-fell-back" Warning
+        "The resources travel in full mode, so the device rebuilds all of them."
+        "None is needed. For an overlay, do without this change.";
+    OverlayIdChanged "overlay-id-changed" Warning
+        "getIdentifier and saved ids give the old content, and notifications and widgets cannot use the new id."
+        "If the app uses it in such a way, list it under overlayKeepIds. With the package id 0x7f, no id changes.";
+    OverlayRuntimeMissing "overlay-runtime-missing" Fatal
+        "The installed app would run the patched code without its resources."
+        "Use full mode for this base. For later ones, add hotpatch-overlay-runtime and call Overlay.install.";
+    OverlayRuntimeUnseen "overlay-runtime-unseen" Warning
+        "Unless the app loads the overlay by its own means, it would run the patched code without its resources."
+        "Use full mode for this base. For later ones, add hotpatch-overlay-runtime and call Overlay.install.";
     ChangeNotCovered "change-not-covered" Error
         "No pattern carries this change, so the device would run the rest of the fix without it."
         "Add a dex, lib or res pattern that matches it. List an asset that may stay as it is under ignoreChange.";

@@ -19,6 +19,7 @@ mod meta;
 mod open;
 mod original_names;
 mod output;
+mod overlay;
 mod package;
 mod pattern;
 mod pipeline;

@@ -12,7 +12,9 @@ use crate::compare::entries::{EntryChange, changed_entries};
 use crate::explain::{Explanation, explain};
 use crate::finding::{Code, Finding};
 use crate::open::{Apk, DexFile, TABLE};
+use crate::overlay::Delivery;
 use crate::report::{Companions, Contents, Input, Output, Verdict, grouped, sha256};
+use crate::request::ResourceMode;
 use crate::settings::{Role, Settings};
 use crate::{Error, Report, Request, Result, Stage, check, output, package, plan, verify};
 
@@ -26,6 +28,7 @@ pub(crate) struct Comparison<'a> {
     pub code: Option<CodeComparison<'a>>,
     /// The base's table and the new one. `None` if no resource differs.
     pub tables: Option<[Table<'a>; 2]>,
+    pub delivery: Delivery,
 }
 
 /// Compares two APKs. The comparison borrows what is read on the way, so it is lent to `then`.
@@ -36,11 +39,25 @@ pub(crate) fn compare<T>(
     then: impl FnOnce(&Comparison<'_>) -> Result<T>,
 ) -> Result<T> {
     let entries = changed_entries(old, new, settings)?;
-    let dex_bytes = DexBytes::read(old, new, &entries, settings)?;
+    // An overlay may change the ids in the code. Otherwise code need not wait for the tables.
+    let is_overlay = settings.request.res.mode == ResourceMode::Overlay;
+    let early_tables = if is_overlay { tables(old, new, &entries)? } else { None };
+    let mut delivery = Delivery::choose(settings, [old, new], early_tables.as_ref(), &entries)?;
+    let renumbered =
+        delivery.overlay().filter(|it| !it.ids.is_empty()).map(|it| DexBytes::renumbered(old, new, &it.ids, settings));
+    let dex_bytes = match renumbered.transpose()? {
+        Some(Ok(bytes)) => Some(bytes),
+        outcome => {
+            if let Some(Err(obstacle)) = outcome {
+                delivery = Delivery::Fallback(vec![obstacle]);
+            }
+            DexBytes::read(old, new, &entries, settings)?
+        }
+    };
     let dex_files = dex_bytes.as_ref().map(DexBytes::parse).transpose()?;
     let (code, tables) = rayon::join(
         || dex_files.as_ref().map(|files| CodeComparison::new(files, old, new, settings)).transpose(),
-        || tables(old, new, &entries),
+        || if is_overlay { Ok(early_tables) } else { tables(old, new, &entries) },
     );
     let code = code?;
     let main = code.as_ref().map(|code| (&code.copies, &code.units[0].0.new));
@@ -51,7 +68,7 @@ pub(crate) fn compare<T>(
         .map(|(path, bytes)| bytes.as_ref().map(|it| DexFile::parse(new.label(), path, it)).transpose());
     let drafts = drafts.collect::<Result<Vec<_>>>()?;
     let code = code.map(|code| code.with_drafts(&drafts, old)).transpose()?;
-    then(&Comparison { settings, old, new, entries: &entries, code, tables: tables? })
+    then(&Comparison { settings, old, new, entries: &entries, code, tables: tables?, delivery })
 }
 
 /// Makes, verifies and writes a patch. On any error, no file has been touched.

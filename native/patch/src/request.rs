@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use serde::Deserialize;
 
@@ -52,6 +53,8 @@ pub struct Request {
     pub skip_reports: bool,
     /// Put before the names of the reports and logs.
     pub report_prefix: String,
+    /// Refuses an overlay, and does not merely warn, if the base lacks the library that loads it.
+    pub needs_overlay_runtime: bool,
 }
 
 /// Lets one finding pass.
@@ -121,6 +124,34 @@ pub struct ResSettings {
     pub ignore_change_warning: Vec<String>,
     /// In KiB. Only a larger entry goes through a custom diff command.
     pub large_mod_size: i64,
+    pub mode: ResourceMode,
+    /// Such as `0x66` or `102`. The default, `0x7f`, keeps every id.
+    pub overlay_package_id: Option<String>,
+    /// Patterns of resources, such as `drawable/ic_*`, that must not get a new id.
+    pub overlay_keep_ids: Vec<String>,
+}
+
+/// How changed resources reach the app.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ResourceMode {
+    /// The device rebuilds an archive of all resources.
+    #[default]
+    Full,
+    /// The device loads the changed ones beside the installed APK.
+    Overlay,
+}
+
+impl FromStr for ResourceMode {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().to_lowercase().as_str() {
+            "full" => Ok(Self::Full),
+            "overlay" => Ok(Self::Overlay),
+            _ => Err(format!("the resource mode is {text:?}. Give full or overlay")),
+        }
+    }
 }
 
 impl Default for ResSettings {
@@ -130,6 +161,9 @@ impl Default for ResSettings {
             ignore_change: Vec::new(),
             ignore_change_warning: Vec::new(),
             large_mod_size: 100,
+            mode: ResourceMode::Full,
+            overlay_package_id: None,
+            overlay_keep_ids: Vec::new(),
         }
     }
 }

@@ -27,6 +27,7 @@ pub(crate) struct Settings<'a> {
     /// Of the base and of the new APK.
     pub names: [OriginalNames<'a>; 2],
     pub max_size: Option<u64>,
+    pub overlay_package_id: u8,
     pub dex: FilePatterns,
     pub libraries: FilePatterns,
     pub resources: FilePatterns,
@@ -43,6 +44,7 @@ impl<'a> Settings<'a> {
             release: request.runtime.as_deref().map(parse_release).transpose()?,
             key: request.signing.as_ref().map(load_key).transpose()?,
             names: [&request.old_mapping, &request.new_mapping].map(|path| OriginalNames::new(path.as_deref())),
+            overlay_package_id: request.res.overlay_package_id.as_deref().map_or(Ok(0x7f), parse_package_id)?,
             max_size: request.max_patch_size.as_deref().map(parse_size).transpose()?,
             dex: FilePatterns::new(&request.dex.pattern),
             libraries: FilePatterns::new(&request.lib.pattern),
@@ -71,6 +73,14 @@ impl<'a> Settings<'a> {
 pub(crate) fn parse_release(text: &str) -> Result<Release> {
     text.parse().map_err(|error| {
         Error::Setting(format!("the runtime {error}. Give the version of Tinker in the base, such as 1.9.14.16."))
+    })
+}
+
+/// Android hands the lowest ids to itself and to shared libraries, and 0xff is too short a number in a dex.
+fn parse_package_id(text: &str) -> Result<u8> {
+    let id = hotpatch_res::ResourceId::parse(text.trim()).and_then(|id| u8::try_from(id.0).ok());
+    id.filter(|id| (0x10..0xff).contains(id)).ok_or_else(|| {
+        Error::Setting(format!("overlayPackageId is {text:?}. Give one from 0x10 to 0xfe, such as 0x66."))
     })
 }
 

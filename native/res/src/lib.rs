@@ -2,7 +2,7 @@
 //!
 //! [`Table`] borrows `resources.arsc`. [`Element`] is compiled XML as a tree, and [`Manifest`] adds what Android
 //! reads from one. No input makes a reader panic: an [`Error`] names the damaged structure and its offset.
-//! [`realign`] rewrites a table to resemble another.
+//! [`realign`] rewrites a table to resemble another, and [`OverlayPackage`] writes one that is loaded beside another.
 //! [`decode_text`] reads the files that people type, and [`parse_r_txt`] the symbols of a build.
 
 mod chunk;
@@ -26,5 +26,5 @@ pub use string_pool::{Span, StringPool, Styled};
 pub use table::{Bag, Config, Content, Entry, OtherChunk, Package, Resource, Table, TypeSpec};
 pub use text::{Text, TextError, decode_text};
 pub use value::{ResourceId, Value};
-pub use write::realign;
+pub use write::{OverlayEntry, OverlayPackage, OverlayType, bare_manifest, realign, renumber_xml};
 pub use xml::{Attribute, Element};

@@ -85,6 +85,17 @@ impl Value {
         (is_reference && self.data != 0).then_some(ResourceId(self.data))
     }
 
+    /// The resource that `@type/name` or `?attr/name` names.
+    pub fn named(self) -> Option<ResourceId> {
+        self.reference()
+            .or(matches!(self.kind, Self::ATTRIBUTE | Self::DYNAMIC_ATTRIBUTE).then_some(ResourceId(self.data)))
+    }
+
+    /// With another id for the resource that it names, if any.
+    pub fn renumbered(self, renumber: impl FnOnce(ResourceId) -> ResourceId) -> Self {
+        Self { data: self.named().map_or(self.data, |id| renumber(id).0), ..self }
+    }
+
     /// Any of the integer kinds, which include booleans and colours.
     pub fn integer(self) -> Option<u32> {
         (Self::INT_DECIMAL..=Self::LAST_COLOR).contains(&self.kind).then_some(self.data)

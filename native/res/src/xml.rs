@@ -7,11 +7,11 @@ use crate::limits::MAX_DEPTH;
 use crate::string_pool::{STRING_POOL, TextBudget};
 use crate::{ResourceId, Result, StringPool, Value};
 
-const START_ELEMENT: u16 = 0x0102;
-const END_ELEMENT: u16 = 0x0103;
+pub(crate) const START_ELEMENT: u16 = 0x0102;
+pub(crate) const END_ELEMENT: u16 = 0x0103;
 const CHARACTER_DATA: u16 = 0x0104;
-const RESOURCE_MAP: u16 = 0x0180;
-const ATTRIBUTE_SIZE: usize = 20;
+pub(crate) const RESOURCE_MAP: u16 = 0x0180;
+pub(crate) const ATTRIBUTE_SIZE: usize = 20;
 
 /// Equal trees mean the same: neither line numbers nor the order of the string pool are kept.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -45,13 +45,18 @@ fn packages() -> PathBuf {
     cached("packages", PACKAGES, |folder| {
         let lines = PACKAGES.lines().filter(|line| !line.starts_with('#'));
         maven::copy(folder, lines.filter_map(|line| line.split_once(' ')));
-        for library in files(&folder.join("tools"), "aar") {
-            tool::write(library.with_extension("jar"), &read_zip(&tool::read(&library))["classes.jar"].content);
-        }
+        unpack_libraries(&folder.join("tools"));
     })
 }
 
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+/// Puts the classes of each Android library beside it, as a jar.
+pub(crate) fn unpack_libraries(folder: &Path) {
+    for library in files(folder, "aar") {
+        tool::write(library.with_extension("jar"), &read_zip(&tool::read(&library))["classes.jar"].content);
+    }
+}
+
+pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap_or_else(|error| panic!("cannot list {}: {error}", folder.display()));
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("a folder entry").path()).collect();
     paths.retain(|path| path.extension().is_some_and(|found| found == extension));
@@ -59,6 +64,6 @@ fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     paths
 }
 
-fn join(entries: Vec<PathBuf>) -> OsString {
+pub(crate) fn join(entries: Vec<PathBuf>) -> OsString {
     env::join_paths(entries).expect("no class path entry holds a separator")
 }

@@ -18,6 +18,7 @@ mod jvm;
 mod keystore;
 mod maven;
 mod npm;
+mod overlay;
 mod tinker;
 mod tool;
 
@@ -30,4 +31,5 @@ pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};
 pub use judge::{Verdict, judge};
 pub use keystore::{KeyAlgorithm, Keystore, StoreFormat, keystore, keystore_with_passwords};
 pub use npm::npm_file;
+pub use overlay::OverlayCase;
 pub use tinker::{tinker_apply_dex, tinker_bsdiff, tinker_bspatch, tinker_diff_dex, tinker_patch, tinker_release};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hotpatch_patch::Request;
 use hotpatch_patch::config::Overrides;
-use hotpatch_patch::request::{Password, Signing, Waiver};
+use hotpatch_patch::request::{Password, ResourceMode, Signing, Waiver};
 
 use crate::failure::Failure;
 use crate::presentation::Presentation;
@@ -61,6 +61,15 @@ pub struct Arguments {
     /// The fixed APK's whole TINKER_ID [default: from its manifest]
     #[arg(long, value_name = "ID")]
     new_tinker_id: Option<String>,
+    /// full: the device rebuilds all resources. overlay: it loads the changed ones beside the APK [default: full]
+    #[arg(long, value_name = "MODE")]
+    resources: Option<ResourceMode>,
+    /// 0x7f keeps every id; another, such as 0x66, moves what changed to a package of its own [default: 0x7f]
+    #[arg(long, value_name = "ID")]
+    overlay_package_id: Option<String>,
+    /// Resources that must not get a new id, such as drawable/ic_*; repeat it for several
+    #[arg(long, value_name = "PATTERN")]
+    overlay_keep_ids: Vec<String>,
     /// Do not write patch_signed_7zip.apk, the smallest and slowest form
     #[arg(long = "no-7zip")]
     skip_seven_zip: bool,
@@ -87,6 +96,9 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         None => Request { signing, ..Request::default() },
     };
     request.lib.send_whole.extend(arguments.send_whole);
+    request.res.mode = arguments.resources.unwrap_or(request.res.mode);
+    request.res.overlay_package_id = arguments.overlay_package_id.or(request.res.overlay_package_id);
+    request.res.overlay_keep_ids.extend(arguments.overlay_keep_ids);
     request.ignore_warning |= arguments.ignore_warning;
     request.waivers.extend(arguments.waive);
     for (field, id) in [("TINKER_ID", arguments.tinker_id), ("NEW_TINKER_ID", arguments.new_tinker_id)] {

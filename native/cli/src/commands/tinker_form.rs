@@ -22,7 +22,7 @@ Examples:
 
 Tinker's form:
   hotpatch -old APK -new APK [-config XML] [-out DIR] [-customPath COMMAND] [--runtime VERSION]
-           [--dry-run] [--json] [--quiet]
+           [--resources MODE] [--overlay-package-id ID] [--dry-run] [--json] [--quiet]
   -config and -out default to config.xml and tinkerPatch beside this program.
 
 Exit codes:
@@ -38,6 +38,8 @@ struct Flags {
     out: Option<OsString>,
     custom_path: Option<OsString>,
     runtime: Option<OsString>,
+    resources: Option<OsString>,
+    overlay_package_id: Option<OsString>,
     dry_run: bool,
     presentation: Presentation,
 }
@@ -78,6 +80,8 @@ impl Flags {
             "-out" => &mut self.out,
             "-customPath" => &mut self.custom_path,
             "--runtime" => &mut self.runtime,
+            "--resources" => &mut self.resources,
+            "--overlay-package-id" => &mut self.overlay_package_id,
             _ => return None,
         })
     }
@@ -85,7 +89,7 @@ impl Flags {
 
 pub fn is_used_in(arguments: &[OsString]) -> bool {
     let mut words = arguments.iter().filter_map(|argument| argument.to_str());
-    words.any(|word| word != "--runtime" && Flags::default().slot(word).is_some())
+    words.any(|word| !word.starts_with("--") && Flags::default().slot(word).is_some())
 }
 
 /// The checks come in Tinker's order, which decides the exit code when several things are wrong.
@@ -98,7 +102,12 @@ pub fn run(arguments: &[OsString]) -> Result<(), Failure> {
     let output_dir = flags.out.map_or_else(|| beside_program("tinkerPatch"), |out| Ok(out.into()))?;
 
     let text = |value: OsString| value.to_string_lossy().into_owned();
-    let request = super::load_config(&config, Overrides { custom_path: flags.custom_path.map(text), signing: None })?;
+    let mut request =
+        super::load_config(&config, Overrides { custom_path: flags.custom_path.map(text), signing: None })?;
+    if let Some(mode) = flags.resources {
+        request.res.mode = text(mode).parse().map_err(Failure::usage)?;
+    }
+    request.res.overlay_package_id = flags.overlay_package_id.map(text).or(request.res.overlay_package_id);
     let (runtime, dry_run) = (flags.runtime.map(text), flags.dry_run);
     super::build(&Request { old_apk, new_apk, output_dir, runtime, dry_run, ..request }, flags.presentation, false)
 }

@@ -41,5 +41,6 @@ pub(crate) fn check(comparison: &Comparison<'_>) -> Result<Vec<Finding>> {
     coverage::check(comparison, &mut findings)?;
     unpatched::check(comparison, &mut findings)?;
     entries::check(comparison, &mut findings);
+    comparison.delivery.settle(comparison.settings, comparison.old, &mut findings)?;
     Ok(findings)
 }

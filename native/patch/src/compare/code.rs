@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use hotpatch_apk::Entry;
-use hotpatch_dex::{Class, Member, Members, Section, Use, access};
+use hotpatch_dex::{Class, Member, Members, Section, Use, access, replace_constants};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::entries::EntryChange;
 use crate::Result;
 use crate::open::{Apk, DexFile, class_n_name, read_dex};
+use crate::overlay::{Obstacle, Renumbering};
 use crate::settings::{Role, Settings};
 
 /// `classes.dex` and its unbroken run of successors: what Android loads.
@@ -45,6 +46,31 @@ impl<'a> DexBytes<'a> {
             wanted.extend(main.into_iter().chain(others).map(|entry| (apk, entry)));
         }
         Self::of(wanted).map(Some)
+    }
+
+    /// All code of both APKs, the new APK's with the patched app's resource ids.
+    pub fn renumbered(
+        old: &'a Apk,
+        new: &'a Apk,
+        ids: &Renumbering,
+        settings: &Settings<'_>,
+    ) -> Result<Result<Self, Obstacle>> {
+        let code = |apk: &'a Apk| {
+            let main = main_dex_entries(apk);
+            let is_other =
+                |it: &&Entry| settings.role(&it.name) == Role::Dex && main.iter().all(|own| own.name != it.name);
+            let others: Vec<&Entry> = apk.archive.entries().iter().filter(is_other).collect();
+            main.into_iter().chain(others).map(move |entry| (apk, entry))
+        };
+        let mut all = Self::of(code(old).chain(code(new)).collect())?;
+        let outcomes = all.files.par_iter_mut().filter(|file| std::ptr::eq(file.0, new)).map(|(_, entry, bytes)| {
+            let file = DexFile::parse(new.label(), &entry.name, bytes)?;
+            let draft = replace_constants(file.catalog()?, &|number| ids.number(number));
+            let draft =
+                draft.map_err(|error| Obstacle(entry.name.clone(), format!("its ids cannot be rewritten: {error}")));
+            Ok(draft.map(|draft| draft.into_iter().for_each(|draft| *bytes = draft.into())))
+        });
+        Ok(outcomes.collect::<Result<Vec<_>>>()?.into_iter().collect::<Result<(), _>>().map(|()| all))
     }
 
     pub fn of(entries: Vec<(&'a Apk, &'a Entry)>) -> Result<Self> {

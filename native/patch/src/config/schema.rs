@@ -44,6 +44,9 @@ settings! {
         ResIgnoreChange = "ignoreChange",
         ResIgnoreChangeWarning = "ignoreChangeWarning",
         LargeModSize = "largeModSize",
+        ResMode = "mode",
+        OverlayPackageId = "overlayPackageId",
+        OverlayKeepIds = "overlayKeepIds",
     }
     "packageConfig" { ConfigField = "configField" }
     "sign" { StorePath = "path", StorePassword = "storepass", KeyPassword = "keypass", Alias = "alias" }

@@ -33,6 +33,12 @@ pub fn request(values: &Values<'_>, overrides: Overrides, warnings: &mut Vec<Rem
             ignore_change: list(values, Setting::ResIgnoreChange),
             ignore_change_warning: list(values, Setting::ResIgnoreChangeWarning),
             large_mod_size: large_mod_size(values)?,
+            mode: match values.last(Setting::ResMode) {
+                Some(value) => value.text.parse().map_err(|_| value.rejected("Write full or overlay"))?,
+                None => Default::default(),
+            },
+            overlay_package_id: values.text(Setting::OverlayPackageId).map(String::from),
+            overlay_keep_ids: list(values, Setting::OverlayKeepIds),
         },
         package_fields: package_fields(values)?,
         ark_hot_patch: ark_hot.map(|(folder, name)| Path::new(folder).join(name)),

@@ -72,7 +72,8 @@ pub(super) fn explain(comparison: &Comparison<'_>) -> Result<Code> {
     settle_causes(&mut drafts);
     // The app's own classes come before its libraries'.
     let manifest = &comparison.old.manifest;
-    let own = manifest.application_class.as_deref().and_then(|it| it.rsplit_once('.')).map_or(&*manifest.package, |it| it.0);
+    let own =
+        manifest.application_class.as_deref().and_then(|it| it.rsplit_once('.')).map_or(&*manifest.package, |it| it.0);
     let own: String = own.split('.').take(2).flat_map(|it| [it, "."]).collect();
     let rank = |it: &Draft| (it.class.cause, !it.class.name.starts_with(&own));
     drafts.sort_unstable_by(|a, b| (rank(a), &a.class.name).cmp(&(rank(b), &b.class.name)));

@@ -5,6 +5,7 @@ use super::files::{Candidate, Files};
 use crate::Result;
 use crate::finding::{Code, Finding};
 use crate::meta::{SO_META, md5, split_path};
+use crate::overlay::OVERLAY;
 use crate::pattern::FilePatterns;
 use crate::pipeline::Comparison;
 use crate::settings::Role;
@@ -31,7 +32,13 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         };
         Ok((file.payload, format!("{name},{folder},{digest},{source}\n")))
     });
-    let (mut payloads, lines): (Vec<_>, Vec<String>) = planned.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let (mut payloads, mut lines): (Vec<_>, Vec<String>) = planned.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    // As a library, the overlay is checked, stored and removed with the rest by Tinker's own code.
+    if let Some(archive) = comparison.delivery.overlay().and_then(|it| it.archive.as_ref()) {
+        let (folder, name) = split_path(OVERLAY);
+        payloads.push(Payload::new(OVERLAY, archive));
+        lines.push(format!("{name},{folder},{},0,0\n", md5(archive)));
+    }
     let has_diffs = lines.iter().any(|line| !line.ends_with(",0\n"));
     if !lines.is_empty() {
         payloads.push(Payload::meta(SO_META, lines));

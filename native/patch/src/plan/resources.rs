@@ -23,7 +23,7 @@ struct Lists {
 
 pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     let Comparison { old, new, .. } = comparison;
-    let changes = resource_changes(comparison)?;
+    let changes = if comparison.delivery.overlay().is_some() { Vec::new() } else { resource_changes(comparison)? };
     if changes.is_empty() {
         return Ok(Files::default());
     }

@@ -24,6 +24,7 @@ pub struct MakePatches {
     /// What all the patches have in common.
     request: Request,
     dex_mode: String,
+    resource_mode: String,
     /// More package fields, by the file name of the new APK.
     apk_fields: BTreeMap<String, BTreeMap<String, String>>,
     /// Lists what the last run wrote, relative to the output folder.
@@ -87,6 +88,9 @@ impl MakePatches {
             "raw" => DexMode::Raw,
             other => return Err(PrepareError::BadDexMode(other.into())),
         };
+        request.res.mode =
+            self.resource_mode.parse().map_err(|it: String| Box::new(crate::Error::Setting(it + ".")))?;
+        request.needs_overlay_runtime = true;
         request.package_fields.extend(self.apk_fields.get(&new.name()).cloned().unwrap_or_default());
         request.old_mapping.take_if(|path| !files::has_content(path));
         request.new_mapping.take_if(|path| !files::has_content(path));

@@ -12,6 +12,7 @@ use super::{PackageFields, Report};
 use crate::limits::MAX_META_SIZE;
 use crate::meta::{self, DEX_META, PACKAGE_META, RES_META, SO_META};
 use crate::open::{Apk, TABLE};
+use crate::overlay::OVERLAY;
 use crate::pattern::FilePatterns;
 use crate::verify::meta_reader::{self, ResMeta};
 use crate::{Error, Result};
@@ -28,6 +29,7 @@ pub enum Part {
     ResourceTable,
     Resources,
     Assets,
+    Overlay,
     Libraries,
     /// Meta files and self-tests.
     Metadata,
@@ -43,6 +45,7 @@ impl Part {
             Self::ResourceTable => "resource table",
             Self::Resources => "resources",
             Self::Assets => "assets",
+            Self::Overlay => "overlay",
             Self::Libraries => "libraries",
             Self::Metadata => "metadata",
             Self::Signature => "signature",
@@ -153,7 +156,8 @@ impl<'a> Contents<'a> {
         let libraries = of(Part::Libraries).map(result).sum();
         let sent = [Part::ResourceTable, Part::Resources, Part::Assets].into_iter().flat_map(of);
         let sent: u64 = sent.map(|it| it.size + if it.form == Form::Diff { result(it) } else { 0 }).sum();
-        let resources = res_meta.map_or(0, |meta| sent + self.carried_resources(&meta, base));
+        let resources = res_meta.map_or(0, |meta| sent + self.carried_resources(&meta, base))
+            + of(Part::Overlay).map(result).sum::<u64>();
         let diffs = report.entries.iter().filter(|it| it.form == Form::Diff);
         let memory = diffs.map(|it| installed(&it.name) + it.content_size + result(it)).max().unwrap_or(0);
         let storage = report.size + code + libraries + resources;
@@ -161,7 +165,7 @@ impl<'a> Contents<'a> {
     }
 
     fn entry(&self, entry: &Entry, listed: Option<&(Part, Form)>) -> PatchEntry {
-        let listed = listed.copied().filter(|_| !meta::is_reserved(&entry.name));
+        let listed = listed.copied().filter(|_| !meta::is_reserved(&entry.name) && entry.name != OVERLAY);
         let (part, form) = listed.unwrap_or_else(|| (part_by_name(&entry.name), Form::Whole));
         let content = &self.files[entry.name.as_str()];
         let result_size = match form {
@@ -195,6 +199,7 @@ fn size_in_zip(entry: &Entry) -> u64 {
 fn part_by_name(name: &str) -> Part {
     match name {
         TABLE => Part::ResourceTable,
+        OVERLAY => Part::Overlay,
         _ if meta::is_reserved(name) => Part::Metadata,
         _ if name.starts_with("META-INF/") => Part::Signature,
         _ if name.starts_with("assets/") => Part::Assets,

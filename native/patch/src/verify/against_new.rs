@@ -1,8 +1,10 @@
 //! Compares the outcome of anyone's patch with the new APK, under settings that may have to be inferred.
 
+use hotpatch_apk::Archive;
 use hotpatch_delta::Runtime;
 use hotpatch_dex::compare::differences;
 use hotpatch_dex::names::java_type;
+use hotpatch_res::Table;
 
 use super::device::{Device, unescape};
 use super::meta_reader::ResMeta;
@@ -12,7 +14,9 @@ use super::{Fault, Verdict, code, files, main_dex_bytes};
 use crate::compare::classes::build_annotations;
 use crate::compare::code::Classes;
 use crate::meta::{RES_META, SELF_TEST_DEX, SO_META};
-use crate::open::{Apk, class_n_number};
+use crate::open::{Apk, TABLE, class_n_number};
+use crate::overlay::OVERLAY;
+use crate::request::ResourceMode;
 use crate::settings::Settings;
 use crate::{Request, Result, pipeline};
 
@@ -39,6 +43,9 @@ pub(super) fn compare(
         ..Request::default()
     };
     request.dex.loader.extend_from_slice(&trial.loader);
+    if let Err(fault) = follow_overlay(device, &mut request) {
+        return Ok(Err(fault));
+    }
     let attempt = |request: &Request| {
         pipeline::compare(&Settings::new(request)?, device.base, new, |comparison| {
             Ok(rayon::join(|| code::verify(device, comparison), || files::verify(device, comparison)))
@@ -54,6 +61,20 @@ pub(super) fn compare(
     let advised = |advice: &'static str| move |fault: Fault| Fault(format!("{}. If that is meant, {advice}", fault.0));
     let code = code.map_err(advised("name the loader classes with --loader or --config"));
     Ok(code.and(files.map_err(advised("give the patch's settings with --config"))).map(|()| inferred))
+}
+
+/// A patch with an overlay is compared under the ids that such an overlay gives.
+fn follow_overlay(device: &Device<'_>, request: &mut Request) -> Verdict {
+    if let Some(entry) = device.patch.entry(OVERLAY) {
+        let overlay = Archive::from_bytes(OVERLAY, device.patch.read(entry)?.into_owned())?;
+        if let Some(table) = overlay.entry(TABLE).map(|it| overlay.read(it)).transpose()? {
+            request.res.overlay_package_id = Table::parse(&table)?.packages.first().map(|it| it.id.to_string());
+        }
+        request.res.mode = ResourceMode::Overlay;
+    } else if device.patch.entry(RES_META).is_some() {
+        request.res.mode = ResourceMode::Full;
+    }
+    Ok(())
 }
 
 /// The default patterns, and whatever else the patch treats as code, a library or a resource.

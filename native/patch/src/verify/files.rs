@@ -11,6 +11,7 @@ use super::table::{self, StandIns};
 use super::{Verdict, require};
 use crate::meta::SELF_TEST_ASSET;
 use crate::open::TABLE;
+use crate::overlay::{self, OVERLAY};
 use crate::pipeline::Comparison;
 use crate::settings::Role;
 
@@ -18,13 +19,20 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     let Comparison { old, new, settings, .. } = comparison;
     let differs = |name: &str| format!("{name} would differ from the new APK's");
     let libraries = device.libraries(|path, library| {
+        if path == OVERLAY {
+            return Ok((path.to_owned(), library.map(<[u8]>::to_vec)));
+        }
         let expected = new.entry(path).map(|entry| new.read(entry)).transpose()?;
-        require(expected.as_deref() == library, || differs(path)).map(|()| path.to_owned())
+        require(expected.as_deref() == library, || differs(path)).map(|()| (path.to_owned(), None))
     })?;
-    let libraries = BTreeSet::from_iter(libraries);
-    let resources = device.resources()?;
-
-    let stand_ins = stand_ins(device, comparison, resources.as_ref())?;
+    let libraries = BTreeMap::from_iter(libraries);
+    let (resources, sent_overlay) = (device.resources()?, libraries.get(OVERLAY).and_then(Option::as_deref));
+    let overlay = comparison.delivery.overlay();
+    match overlay {
+        Some(overlay) if resources.is_none() => overlay::verify(sent_overlay, &overlay.ids, comparison)?,
+        _ => require(overlay.is_none() && sent_overlay.is_none(), || "the resources travel in the wrong mode".into())?,
+    }
+    let stand_ins = if overlay.is_some() { None } else { stand_ins(device, comparison, resources.as_ref())? };
 
     let holds = |name: &str, entry: &Entry| -> Verdict<bool> {
         let unpatched = old.entry(name).map(Resource::FromBase);
@@ -45,7 +53,8 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     new.archive.entries().par_iter().try_for_each(|entry| {
         let name = entry.name.as_str();
         let is_compared = match settings.role(name) {
-            Role::Library => !libraries.contains(name),
+            Role::Library => !libraries.contains_key(name),
+            Role::Resource if overlay.is_some() => false,
             Role::Resource if name == TABLE && stand_ins.is_some() => false,
             Role::Resource => !settings.keeps_base_version(name) && name != SELF_TEST_ASSET,
             Role::Dex | Role::Other => false,
@@ -59,7 +68,7 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     })?;
 
     let in_use: BTreeSet<&str> = stand_ins.iter().flat_map(StandIns::values).flatten().map(String::as_str).collect();
-    for name in old.archive.entries().iter().map(|entry| entry.name.as_str()) {
+    for name in old.archive.entries().iter().map(|entry| entry.name.as_str()).filter(|_| overlay.is_none()) {
         let is_gone =
             new.entry(name).is_none() && settings.role(name) == Role::Resource && !settings.keeps_base_version(name);
         let lingers = || resources.as_ref().is_none_or(|archive| archive.contains_key(name)) && !in_use.contains(name);

@@ -37,7 +37,7 @@ impl<E: std::error::Error> From<E> for Fault {
 
 pub(crate) type Verdict<T = ()> = Result<T, Fault>;
 
-fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
+pub(crate) fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Verdict {
     if holds { Ok(()) } else { Err(Fault(otherwise())) }
 }
 

@@ -50,6 +50,22 @@ impl<'data> Config<'data> {
         self.fields.is_empty()
     }
 
+    /// Whether it prefers a screen density. Any density can serve any device.
+    pub fn has_density(&self) -> bool {
+        self.word(10) != 0
+    }
+
+    /// Whether each names a language, and no device takes both.
+    pub fn excludes(&self, other: &Config<'_>) -> bool {
+        // Android takes both codes of Filipino for one.
+        let language = |config: &Config<'_>| match &*config.locale_code(4, b'a') {
+            "fil" => "tl".to_owned(),
+            code => code.to_owned(),
+        };
+        let (own, theirs) = (language(self), language(other));
+        !own.is_empty() && !theirs.is_empty() && own != theirs
+    }
+
     fn byte(&self, at: usize) -> u8 {
         self.fields.get(at).copied().unwrap_or(0)
     }

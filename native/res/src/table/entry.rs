@@ -42,6 +42,15 @@ impl<'data> Bag<'data> {
             (ResourceId(u32::from_le_bytes([k0, k1, k2, k3])), Value { kind, data: u32::from_le_bytes(data) })
         })
     }
+
+    /// The items under other ids. If a key changes they are sorted again, because Android merges bags by walking both.
+    pub fn renumbered(&self, renumber: &dyn Fn(ResourceId) -> ResourceId) -> Vec<(ResourceId, Value)> {
+        let mut items: Vec<_> = self.items().map(|(key, value)| (renumber(key), value.renumbered(renumber))).collect();
+        if self.items().zip(&items).any(|(before, after)| before.0 != after.0) {
+            items.sort_by_key(|item| item.0);
+        }
+        items
+    }
 }
 
 impl<'data> Entry<'data> {

@@ -17,6 +17,17 @@ pub(super) struct PoolWriter {
 }
 
 impl PoolWriter {
+    pub fn new(is_utf8: bool) -> Self {
+        Self { is_utf8, ..Self::default() }
+    }
+
+    /// Names, in UTF-16. One that is too long for Android to have compiled it is left empty.
+    pub fn of_names<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut writer = Self::new(false);
+        names.into_iter().for_each(|name| writer.push(&encode(name, false).unwrap_or_else(|| vec![0; 2]), &[]));
+        writer
+    }
+
     /// Starts with all of a pool's strings, at their indices and offsets.
     pub fn continuing(pool: &StringPool<'_>) -> Self {
         let (strings, styles) = (pool.strings.bytes, pool.styles.bytes);

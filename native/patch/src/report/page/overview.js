@@ -1,7 +1,7 @@
 // The verdict, the findings and the sizes, and the page as a whole.
 
-const COLOURS = ['#3b78d8', '#e08a1e', '#2f9e6e', '#c4559d', '#7f68d6', '#8a94a6', '#b59a2e', '#4fb0c6'];
-const PARTS = ['code', 'resourceTable', 'resources', 'assets', 'libraries', 'metadata', 'signature', 'container'];
+const COLOURS = ['#3b78d8', '#e08a1e', '#2f9e6e', '#c4559d', '#7f68d6', '#8a94a6', '#b59a2e', '#4fb0c6', '#d8604c'];
+const PARTS = ['code', 'resourceTable', 'resources', 'assets', 'libraries', 'metadata', 'signature', 'container', 'overlay'];
 const NAMED_EDITS = 6;
 
 function verdict() {

@@ -19,6 +19,8 @@
         android:layout_weight="1"
         android:textAppearance="?android:attr/textAppearanceMedium" />
 
+    <include layout="@layout/terms" />
+
     <TextView
         android:id="@+id/status"
         android:layout_width="wrap_content"

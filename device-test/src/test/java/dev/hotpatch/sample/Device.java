@@ -6,6 +6,8 @@ import android.app.Application;
 import android.content.Context;
 import android.content.pm.Signature;
 import com.tencent.tinker.lib.patch.DexDiffPatchInternal;
+import com.tencent.tinker.lib.patch.UpgradePatch;
+import com.tencent.tinker.lib.service.PatchResult;
 import com.tencent.tinker.lib.tinker.Tinker;
 import com.tencent.tinker.lib.util.UpgradePatchRetry;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
@@ -37,9 +39,13 @@ final class Device extends ExternalResource {
 
     @Override
     protected void before() throws Exception {
-        ShadowLog.stream = System.out;
         app = RuntimeEnvironment.getApplication();
-        setAppCertificate(Tools.signerOf(SHIPPED, "classes.dex"));
+        prepare(app);
+    }
+
+    static void prepare(Context app) throws IOException, CertificateEncodingException {
+        ShadowLog.stream = System.out;
+        setAppCertificate(app, Tools.signerOf(SHIPPED, "classes.dex"));
         // Robolectric gives the process no name, and Tinker removes a patch only in the app's main process.
         ReflectionHelpers.setStaticField(ShareTinkerInternals.class, "processName", app.getPackageName());
     }
@@ -56,10 +62,15 @@ final class Device extends ExternalResource {
 
     /** Robolectric does not read an APK's certificate. */
     @SuppressWarnings("deprecation") // Tinker reads this field.
-    void setAppCertificate(Certificate certificate) throws CertificateEncodingException {
+    static void setAppCertificate(Context app, Certificate certificate) throws CertificateEncodingException {
         shadowOf(app.getPackageManager()).getInternalMutablePackageInfo(app.getPackageName()).signatures =
                 new Signature[] {new Signature(certificate.getEncoded())};
         ReflectionHelpers.setStaticField(ShareSecurityCheck.class, "mPublicKeyMd5", null);
+    }
+
+    boolean tryPatch(File patch) throws IOException {
+        skipDexCompilation(patch);
+        return new UpgradePatch().tryPatch(app, patch.getPath(), new PatchResult());
     }
 
     /** Nothing compiles dex here, and Tinker would wait minutes for the result. */

@@ -15,8 +15,6 @@ import android.app.IntentService;
 import android.content.Intent;
 import android.net.Uri;
 import android.widget.TextView;
-import com.tencent.tinker.lib.patch.UpgradePatch;
-import com.tencent.tinker.lib.service.PatchResult;
 import com.tencent.tinker.lib.service.TinkerPatchService;
 import com.tencent.tinker.loader.TinkerLoader;
 import com.tencent.tinker.loader.app.TinkerApplication;
@@ -25,7 +23,6 @@ import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
 import com.tencent.tinker.loader.shareutil.ShareSecurityCheck;
 import com.tencent.tinker.loader.shareutil.ShareTinkerInternals;
 import java.io.File;
-import java.io.IOException;
 import java.util.List;
 import org.junit.Rule;
 import org.junit.Test;
@@ -53,7 +50,7 @@ public class SamplePatchTest {
 
     @Test
     public void thePatchFixesTheString() throws Exception {
-        assertTrue(tryPatch(PATCH));
+        assertTrue(device.tryPatch(PATCH));
         device.loadResources(PATCH);
 
         // These are the shipped app's ids, so they also show that the added string moved none.
@@ -64,7 +61,7 @@ public class SamplePatchTest {
 
     @Test
     public void theRebuiltDexIsValidAndHoldsTheFixedMethod() throws Exception {
-        assertTrue(tryPatch(PATCH));
+        assertTrue(device.tryPatch(PATCH));
 
         List<String> rebuilt = Tools.instructions(Tools.dexdump(device.rebuiltDex(PATCH)), TOTAL);
         assertTrue(rebuilt.toString(), rebuilt.stream().anyMatch(instruction -> instruction.startsWith("sub-int")));
@@ -74,7 +71,7 @@ public class SamplePatchTest {
 
     @Test
     public void r8KeptWhatTinkerCreatesByName() throws Exception {
-        assertTrue(tryPatch(PATCH));
+        assertTrue(device.tryPatch(PATCH));
 
         String shipped = Tools.dexdump(SHIPPED);
         String rebuilt = Tools.dexdump(device.rebuiltDex(PATCH));
@@ -90,7 +87,7 @@ public class SamplePatchTest {
     public void aPatchSignedWithAnotherKeyIsRejected() throws Exception {
         File foreign = Tools.signedWithNewKey(PATCH, temp.getRoot());
 
-        assertFalse(tryPatch(foreign));
+        assertFalse(device.tryPatch(foreign));
         assertNull(device.patchInfo());
         assertFalse(device.rebuiltDex(foreign).exists());
         int reason = ShareTinkerInternals.checkTinkerPackage(
@@ -98,8 +95,8 @@ public class SamplePatchTest {
         assertEquals(ShareConstants.ERROR_PACKAGE_CHECK_SIGNATURE_FAIL, reason);
 
         // The key is all that is wrong with it.
-        device.setAppCertificate(Tools.signerOf(foreign, "assets/package_meta.txt"));
-        assertTrue(tryPatch(foreign));
+        Device.setAppCertificate(device.app, Tools.signerOf(foreign, "assets/package_meta.txt"));
+        assertTrue(device.tryPatch(foreign));
     }
 
     @Test
@@ -125,11 +122,6 @@ public class SamplePatchTest {
         // What the next start does.
         new TinkerLoader().tryLoad((TinkerApplication) device.app);
         assertFalse(device.folderOf(PATCH).exists());
-    }
-
-    private boolean tryPatch(File patch) throws IOException {
-        device.skipDexCompilation(patch);
-        return new UpgradePatch().tryPatch(device.app, patch.getPath(), new PatchResult());
     }
 
     @SuppressWarnings("deprecation") // Tinker's services are IntentServices.

@@ -9,6 +9,7 @@ import com.tencent.tinker.lib.patch.UpgradePatch;
 import com.tencent.tinker.lib.reporter.DefaultLoadReporter;
 import com.tencent.tinker.lib.reporter.DefaultPatchReporter;
 import com.tencent.tinker.lib.tinker.TinkerInstaller;
+import dev.hotpatch.overlay.Overlay;
 
 /** The part of the application that a patch can change. Tinker creates it by reflection. */
 public final class SampleApplicationLike extends DefaultApplicationLike {
@@ -20,6 +21,7 @@ public final class SampleApplicationLike extends DefaultApplicationLike {
     @Override
     public void onBaseContextAttached(Context base) {
         super.onBaseContextAttached(base);
+        Overlay.install(this);
         Application app = getApplication();
         TinkerInstaller.install(
                 this,

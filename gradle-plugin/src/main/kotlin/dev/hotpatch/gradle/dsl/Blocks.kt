@@ -95,6 +95,16 @@ abstract class ResSettings
         internal val patterns = Patterns("res.pattern", lock)
         internal val ignored = Patterns("res.ignoreChange", lock)
         internal val tolerated = Patterns("res.ignoreChangeWarning", lock)
+        internal val kept = Patterns("res.overlayKeepIds", lock)
+
+        /** `full`: the device rebuilds all resources. `overlay`: it loads the changed ones beside the APK. */
+        var mode: String by lock.setting("full")
+
+        /** `0x7f` keeps every id. Another, such as `0x66`, moves what changed to a package of its own. */
+        var overlayPackageId: Int by lock.setting(0x7f)
+
+        /** Resources that must not get a new id, by patterns of `type/name`. */
+        var overlayKeepIds: Iterable<CharSequence> by kept
 
         /** Entries of the resource archive on the device. Unless set, all resources and assets. */
         var pattern: Iterable<CharSequence> by patterns

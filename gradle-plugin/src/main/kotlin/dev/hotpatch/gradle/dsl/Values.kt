@@ -32,6 +32,8 @@ internal fun TinkerPatchExtension.requestJson(): String =
                     "ignoreChange" to res.ignored.orNull(),
                     "ignoreChangeWarning" to res.tolerated.orNull(),
                     "largeModSize" to res.largeModSize,
+                    "overlayPackageId" to res.overlayPackageId.toString(),
+                    "overlayKeepIds" to res.kept.orNull(),
                 ),
             "packageFields" to packageConfig.getFields(),
             "customDiff" to customDiff(),

@@ -50,6 +50,9 @@ internal abstract class MakePatchTask : CoreTask() {
     abstract val dexMode: Property<String>
 
     @get:Input
+    abstract val resourceMode: Property<String>
+
+    @get:Input
     abstract val apkFields: MapProperty<String, Map<String, String>>
 
     @get:Nested
@@ -92,6 +95,7 @@ internal abstract class MakePatchTask : CoreTask() {
             "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,
             "dexMode" to dexMode.get(),
+            "resourceMode" to resourceMode.get(),
             "apkFields" to apkFields.get(),
             "written" to written.path,
             "removeStale" to ownsOutputDirectory.get(),

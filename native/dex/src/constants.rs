@@ -1,0 +1,161 @@
+//! Replaces 32-bit constants wherever a compiler may have put them.
+//!
+//! No instruction moves, so branches, tries and lines stay right. What no longer fits its place goes after the
+//! method's end.
+
+use crate::bytes::{Cursor, pad, set_u16, set_u32, u16_at, u32_at};
+use crate::code::opcode::{GOTO_16, PACKED_SWITCH, SPARSE_SWITCH};
+use crate::code::{CODE_HEADER_SIZE, CodeItem, Instruction, Payload, instruction_at};
+use crate::{Catalog, Error, Members, Result, Section, walk};
+
+const CONST: u8 = 0x14;
+const CONST_HIGH16: u8 = 0x15;
+const SPARSE_PAYLOAD: u16 = 0x0200;
+const FOUR_BYTE_INT: u8 = 0x64;
+const ARRAY: u8 = 0x1c;
+const ANNOTATION: u8 = 0x1d;
+const CLASS_DATA_FIELD: usize = 24;
+
+type Replace<'a> = &'a dyn Fn(u32) -> u32;
+
+/// A [draft](crate::draft) with each constant replaced, or `None` if none changes. Both a constant that changes and its
+/// replacement must need all four bytes.
+pub fn replace_constants(catalog: Catalog<'_>, replace: Replace<'_>) -> Result<Option<Vec<u8>>> {
+    let dex = catalog.dex();
+    let mut out = dex.data().to_vec();
+    for ordinal in 0..dex.count(Section::Arrays) {
+        in_values(&mut catalog.item(Section::Arrays, ordinal), ARRAY, replace, &mut out)?;
+    }
+    for ordinal in 0..dex.count(Section::Annotations) {
+        let mut cursor = catalog.item(Section::Annotations, ordinal);
+        let _visibility = cursor.u8()?;
+        in_values(&mut cursor, ANNOTATION, replace, &mut out)?;
+    }
+
+    // Methods may grow and their section must stay in one piece, so all are written again, and so is class data.
+    let (mut layout, mut differs, mut offsets) = (dex.layout().clone(), out != dex.data(), Vec::new());
+    pad(&mut out, 4);
+    layout.sections[Section::Code].offset = out.len() as u32;
+    for ordinal in 0..dex.count(Section::Code) {
+        let mut cursor = catalog.item(Section::Code, ordinal);
+        let code = CodeItem::read(&mut cursor)?;
+        let instructions = in_code(&code, replace)?;
+        differs |= instructions != code.instructions;
+        let start = out.len();
+        offsets.push(start as u32);
+        out.extend(code.header.iter().chain(&instructions));
+        set_u32(&mut out, start + 12, instructions.len() as u32 / 2);
+        pad(&mut out, 4);
+        let tries = code.offset + CODE_HEADER_SIZE + code.instructions.len().next_multiple_of(4);
+        out.extend(dex.data().get(tries..cursor.at).unwrap_or_default());
+        pad(&mut out, 4);
+    }
+    let section = &mut layout.sections[Section::ClassData];
+    (section.offset, section.count) = (out.len() as u32, 0);
+    for class in catalog.classes().filter(|class| class.def().data != 0) {
+        let mut members: Members = class.members()?;
+        for method in members.direct_methods.iter_mut().chain(&mut members.virtual_methods) {
+            method.code = catalog.ordinal(Section::Code, method.code).map_or(0, |ordinal| offsets[ordinal as usize]);
+        }
+        let offset = out.len() as u32;
+        set_u32(&mut out, dex.offset_of(Section::Classes, class.index) + CLASS_DATA_FIELD, offset);
+        out.extend(members.encode());
+        section.count += 1;
+    }
+    layout.write(&mut out, 0);
+    Ok(differs.then_some(out))
+}
+
+/// The cursor is at the content of an array or an annotation, whose nesting a catalog has checked.
+fn in_values(cursor: &mut Cursor<'_>, kind: u8, replace: Replace<'_>, out: &mut [u8]) -> Result<()> {
+    let skip_name = |cursor: &mut Cursor<'_>| if kind == ANNOTATION { cursor.uleb() } else { Ok(0) };
+    skip_name(cursor)?;
+    for _ in 0..cursor.uleb()? {
+        skip_name(cursor)?;
+        let start = cursor.at;
+        match cursor.u8()? {
+            FOUR_BYTE_INT => set_u32(out, start + 1, replace(cursor.u32()?)),
+            nested @ (ARRAY | ANNOTATION) => in_values(cursor, nested, replace, out)?,
+            _ => {
+                cursor.at = start;
+                walk::skip_value(cursor)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn in_code(code: &CodeItem<'_>, replace: Replace<'_>) -> Result<Vec<u8>> {
+    let mut out = code.instructions.to_vec();
+    for instruction in code.decode()? {
+        let (at, bytes) = (2 * instruction.address as usize, instruction.bytes);
+        match (instruction.opcode(), instruction.payload()) {
+            (CONST, _) => set_u32(&mut out, at + 2, replace(u32_at(bytes, 2))),
+            (CONST_HIGH16, _) => match replace(u32::from(u16_at(bytes, 2)) << 16) {
+                value if value & 0xffff == 0 => set_u16(&mut out, at + 2, (value >> 16) as u16),
+                value => detour(&instruction, value, &mut out).ok_or_else(|| too_long(code))?,
+            },
+            (PACKED_SWITCH, _) => packed_switch(&instruction, code, replace, &mut out)?,
+            (_, Some(Payload::SparseSwitch)) => {
+                let count = usize::from(u16_at(bytes, 2));
+                let case =
+                    |index: usize| (replace(u32_at(bytes, 4 + 4 * index)), u32_at(bytes, 4 + 4 * (count + index)));
+                let payload = sparse_payload((0..count).map(case).collect(), code)?;
+                out[at..at + bytes.len()].copy_from_slice(&payload);
+            }
+            (_, Some(Payload::Array)) if u16_at(bytes, 2) == 4 => {
+                (8..bytes.len()).step_by(4).for_each(|it| set_u32(&mut out, at + it, replace(u32_at(bytes, it))));
+            }
+            _ => {}
+        }
+    }
+    Ok(out)
+}
+
+fn too_long(code: &CodeItem<'_>) -> Error {
+    Error::new("a method is too long for a wider constant", code.offset)
+}
+
+/// Replaces a short constant by a jump to a full one, which jumps back.
+fn detour(instruction: &Instruction<'_>, value: u32, out: &mut Vec<u8>) -> Option<()> {
+    let at = 2 * instruction.address as usize;
+    let there = i16::try_from((out.len() - at) / 2).ok()?;
+    out[at..at + 4].copy_from_slice(&[[GOTO_16, 0], there.to_le_bytes()].concat());
+    out.extend([CONST, instruction.bytes[1]].into_iter().chain(value.to_le_bytes()));
+    out.extend([[GOTO_16, 0], (-there - 1).to_le_bytes()].concat());
+    Some(())
+}
+
+fn packed_switch(switch: &Instruction<'_>, code: &CodeItem<'_>, replace: Replace<'_>, out: &mut Vec<u8>) -> Result<()> {
+    let at = 2 * switch.target().unwrap_or_default() as usize;
+    let payload = instruction_at(code.instructions, at).filter(|it| it.payload() == Some(Payload::PackedSwitch));
+    let bytes = payload.ok_or_else(|| Error::new("a switch has no table", code.offset))?.bytes;
+    let first = u32_at(bytes, 4);
+    let cases =
+        bytes[8..].chunks_exact(4).zip(0..).map(|(target, index)| (first.wrapping_add(index), u32_at(target, 0)));
+    // A gap leads to the next instruction, as a missing key does.
+    let cases: Vec<(u32, u32)> = cases.filter(|&(_, target)| target != switch.units()).collect();
+    let shift = |&(key, _): &(u32, u32)| replace(key).wrapping_sub(key);
+    let common = cases.first().map_or(0, shift);
+    if cases.iter().all(|case| shift(case) == common) {
+        set_u32(out, at + 4, first.wrapping_add(common));
+        return Ok(());
+    }
+    out[at..at + bytes.len()].fill(0);
+    pad(out, 4);
+    let (switch_at, distance) = (2 * switch.address as usize, out.len() as u32 / 2 - switch.address);
+    out[switch_at] = SPARSE_SWITCH;
+    set_u32(out, switch_at + 2, distance);
+    out.extend(sparse_payload(cases.into_iter().map(|(key, target)| (replace(key), target)).collect(), code)?);
+    Ok(())
+}
+
+fn sparse_payload(mut cases: Vec<(u32, u32)>, code: &CodeItem<'_>) -> Result<Vec<u8>> {
+    cases.sort_by_key(|case| case.0.cast_signed());
+    if cases.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        return Err(Error::new("two cases of a switch would get one key", code.offset));
+    }
+    let words = cases.iter().map(|case| case.0).chain(cases.iter().map(|case| case.1));
+    let header = [SPARSE_PAYLOAD, cases.len() as u16].into_iter().flat_map(u16::to_le_bytes);
+    Ok(header.chain(words.flat_map(u32::to_le_bytes)).collect())
+}
