@@ -216,6 +216,9 @@ codes! {
     OverlayFellBack "overlay-fell-back" Warning
         "The resources travel in full mode, so the device rebuilds all of them."
         "None is needed. For an overlay, do without this change.";
+    OverlayNeedsAndroid5 "overlay-needs-android-5" Error
+        "A device with Android 4 cannot load the overlay, and removes the patch."
+        "Deliver the patch only to Android 5 and later, or use full mode.";
     OverlayIdChanged "overlay-id-changed" Warning
         "getIdentifier and saved ids give the old content, and notifications and widgets cannot use the new id."
         "If the app uses it in such a way, list it under overlayKeepIds. With the package id 0x7f, no id changes.";

@@ -59,9 +59,12 @@ protected:
         return text;
     }
 
-    // The patched app's items stay as they lie, so that a wrong order shows.
+    // The patched app's items stay as they lie, so that a wrong order shows. Only an attr's symbols have none.
     string joined(Items items) const {
-        if (ids) std::stable_sort(items.begin(), items.end(), [](auto& a, auto& b) { return a.first < b.first; });
+        uint32_t first = items.empty() ? 0 : items[0].first;
+        if (first == ResTable_map::ATTR_TYPE || (ids && !Res_INTERNALID(first))) {
+            std::stable_sort(items.begin(), items.end(), [](auto& a, auto& b) { return a.first < b.first; });
+        }
         string text;
         for (auto& [key, item] : items) text += to_string(key) + "=" + item + " ";
         return text;

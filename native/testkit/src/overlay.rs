@@ -127,6 +127,8 @@ impl OverlayCase {
         let own = |name: &str| self.scratch.path().join(name);
         let mut java = Command::new(jdk.join("java"));
         java.args(["-Xmx2g", "--enable-native-access=ALL-UNNAMED", "-Drobolectric.offline=true"]);
+        // Conscrypt would take the Android on the class path for a real one.
+        java.arg("-Drobolectric.conscryptMode=OFF");
         java.args(
             ["java.lang", "java.io", "jdk.internal.access"].map(|it| format!("--add-opens=java.base/{it}=ALL-UNNAMED")),
         );

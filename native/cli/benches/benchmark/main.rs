@@ -9,6 +9,7 @@ mod sections;
 mod synthetic;
 mod tinker;
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
@@ -37,6 +38,8 @@ enum Section {
     Plugin,
     /// Size, time and memory on finished APKs, beside Tinker
     Finished,
+    /// What the device writes for the resources of finished APKs, in full mode and with an overlay
+    Overlay,
     /// A huge app against a tenth of it
     Scale,
     /// One byte changed in a huge library
@@ -61,10 +64,16 @@ fn main() {
     if wanted(Section::Plugin) {
         sections::plugin(&agp);
     }
-    if wanted(Section::Finished) {
+    let finished = LazyCell::new(|| match pairs {
         // Cargo runs a benchmark in its package's folder.
-        let given = pairs.map(|folder| pairs::in_folder(&checkout().join(folder)));
-        sections::finished(&given.unwrap_or_else(|| [app::without_plugin(&agp), pairs::published()].concat()), runs);
+        Some(folder) => pairs::in_folder(&checkout().join(folder)),
+        None => [app::without_plugin(&agp), pairs::published()].concat(),
+    });
+    if wanted(Section::Finished) {
+        sections::finished(&finished, runs);
+    }
+    if wanted(Section::Overlay) {
+        sections::overlay(&finished);
     }
     if wanted(Section::Scale) {
         sections::scale(runs);

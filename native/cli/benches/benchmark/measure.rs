@@ -53,11 +53,20 @@ pub fn hotpatch(pair: &Pair, runtime: Option<&str>, runs: u16) -> Run {
 }
 
 pub fn hotpatch_with(pair: &Pair, runtime: Option<&str>, flags: &[&str], runs: u16) -> Run {
-    let out = work(&format!("hotpatch/{}", pair.name));
+    let out = output_folder(pair);
     let mut command = Command::new(env!("CARGO_BIN_EXE_hotpatch"));
     command.arg("diff").args([&pair.old, &pair.new]).arg("--config").arg(config()).arg("--out").arg(&out);
     command.arg("--timings").args(flags).args(runtime.map(|release| format!("--runtime={release}")));
     median_run(&command, &out.join("patch_unsigned.apk"), runs).unwrap_or_else(|said| panic!("{}: {said}", pair.name))
+}
+
+fn output_folder(pair: &Pair) -> PathBuf {
+    work(&format!("hotpatch/{}", pair.name))
+}
+
+pub fn report(pair: &Pair, runtime: Option<&str>, flags: &[&str]) -> serde_json::Value {
+    hotpatch_with(pair, runtime, flags, 1);
+    serde_json::from_slice(&fs::read(output_folder(pair).join("report.json")).expect("a report")).expect("JSON")
 }
 
 /// Each stage's name and milliseconds, from `--timings`.

@@ -96,6 +96,24 @@ fn stages(pairs: &[Pair], runs: &[Run]) {
     }
 }
 
+pub fn overlay(pairs: &[Pair]) {
+    header("Bytes that the device writes for resources", &["Pair", "Full mode", "Overlay 0x7f", "Overlay 0x66"]);
+    for pair in pairs {
+        let written = |flags: &[&str]| {
+            let report = measure::report(pair, runtime_for(pair).as_deref(), flags);
+            let fell_back =
+                report["findings"].as_array().into_iter().flatten().any(|it| it["code"] == "overlay-fell-back");
+            (!fell_back).then(|| report["device"]["resources"].as_u64().expect("a number of bytes"))
+        };
+        let Some(full) = written(&[]).filter(|&bytes| bytes > 0) else { continue };
+        let overlays = ["0x7f", "0x66"].map(|id| match written(&["--resources=overlay", "--overlay-package-id", id]) {
+            Some(bytes) => format!("{} ({:.2}%)", grouped(bytes), 100.0 * bytes as f64 / full as f64),
+            None => "falls back".into(),
+        });
+        println!("| {} | {} | {} |", pair.name, grouped(full), overlays.join(" | "));
+    }
+}
+
 pub fn scale(runs: u16) {
     let pairs = [synthetic::large_app(COPIES, 5_000), synthetic::large_app(10 * COPIES, 50_000)];
     header("A huge app against a tenth of it", &["Pair", "MB of dex", "Entries", "Bytes", "Seconds", "MiB"]);

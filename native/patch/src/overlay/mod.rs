@@ -23,6 +23,8 @@ use crate::settings::{Role, Settings};
 /// Its path in the patch. The runtime holds the same text, by which it is found in a base.
 pub(crate) const OVERLAY: &str = "hotpatch/overlay.apk";
 
+/// The first API level that can load an overlay.
+const OVERLAYS: u32 = 21;
 /// Ids from 0x80 are negative numbers, which Android mishandles before this level.
 const NEGATIVE_IDS: u32 = 26;
 
@@ -89,6 +91,10 @@ impl Delivery {
         findings.retain(|finding| !moot.contains(&finding.code));
         let moved = overlay.ids.moved.iter().map(|name| Finding::new(Code::OverlayIdChanged, name, "it has a new id"));
         findings.extend(moved);
+        if base.manifest.min_sdk < OVERLAYS {
+            let detail = format!("it is {}", base.manifest.min_sdk);
+            findings.push(Finding::new(Code::OverlayNeedsAndroid5, "minSdk", detail));
+        }
         if overlay.archive.is_some() && !has_runtime(base)? {
             let code = if settings.request.needs_overlay_runtime {
                 Code::OverlayRuntimeMissing
@@ -121,7 +127,12 @@ fn obstacles(
     let mut note =
         |holds: bool, subject: &str, why: &str| found.extend(holds.then(|| Obstacle(subject.into(), why.into())));
     let min_sdk = sides[0].apk.manifest.min_sdk;
-    note(min_sdk < 21, "minSdk", "Android before 5 cannot load an overlay");
+    let waiver = Code::OverlayNeedsAndroid5.name();
+    note(
+        min_sdk < OVERLAYS && !settings.request.waivers.iter().any(|it| it.code == waiver),
+        "minSdk",
+        &format!("Android before 5 cannot load an overlay. If no such device gets the patch, waive {waiver}:minSdk"),
+    );
     note(
         settings.overlay_package_id >= 0x80 && min_sdk < NEGATIVE_IDS,
         "overlayPackageId",

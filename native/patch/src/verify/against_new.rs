@@ -13,10 +13,11 @@ use super::trial::Trial;
 use super::{Fault, Verdict, code, files, main_dex_bytes};
 use crate::compare::classes::build_annotations;
 use crate::compare::code::Classes;
+use crate::finding::Code;
 use crate::meta::{RES_META, SELF_TEST_DEX, SO_META};
 use crate::open::{Apk, TABLE, class_n_number};
 use crate::overlay::OVERLAY;
-use crate::request::ResourceMode;
+use crate::request::{ResourceMode, Waiver};
 use crate::settings::Settings;
 use crate::{Request, Result, pipeline};
 
@@ -71,6 +72,7 @@ fn follow_overlay(device: &Device<'_>, request: &mut Request) -> Verdict {
             request.res.overlay_package_id = Table::parse(&table)?.packages.first().map(|it| it.id.to_string());
         }
         request.res.mode = ResourceMode::Overlay;
+        request.waivers.push(Waiver { code: Code::OverlayNeedsAndroid5.name().into(), subject: "minSdk".into() });
     } else if device.patch.entry(RES_META).is_some() {
         request.res.mode = ResourceMode::Full;
     }

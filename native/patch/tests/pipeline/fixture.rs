@@ -3,7 +3,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use hotpatch_patch::finding::{Code, Finding};
-use hotpatch_patch::request::{Password, Signing};
+use hotpatch_patch::request::{Password, ResourceMode, Signing};
 use hotpatch_patch::{Error, Report, Request, make_patch};
 use hotpatch_testkit::{ApkBuilder, Entry, Keystore, Verdict, judge, read_zip, smali, tinker_release};
 use tempfile::TempDir;
@@ -91,6 +91,10 @@ impl Case {
         self
     }
 
+    pub fn in_overlay(self, package_id: &str) -> Self {
+        self.with(|it| (it.res.mode, it.res.overlay_package_id) = (ResourceMode::Overlay, Some(package_id.into())))
+    }
+
     /// Makes the patch without judging it.
     pub fn report(&self) -> Report {
         make_patch(&self.request).unwrap_or_else(|error| panic!("{error}"))
@@ -124,6 +128,6 @@ impl Made {
     }
 }
 
-fn subjects<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<(Code, String)> {
+pub fn subjects<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<(Code, String)> {
     findings.map(|finding| (finding.code, finding.subject.clone())).collect()
 }

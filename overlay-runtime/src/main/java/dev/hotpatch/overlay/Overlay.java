@@ -67,6 +67,9 @@ public final class Overlay {
     }
 
     private static void load(Application app, File overlay) throws Exception {
+        if (Build.VERSION.SDK_INT < Build.VERSION_CODES.LOLLIPOP) {
+            throw new IllegalStateException("it needs Android 5");
+        }
         Description description = Description.of(overlay);
         Route chosen = Build.VERSION.SDK_INT >= Build.VERSION_CODES.R
                 ? new LoaderRoute(app, overlay)
