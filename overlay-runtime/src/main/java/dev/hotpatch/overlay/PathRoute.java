@@ -44,22 +44,28 @@ final class PathRoute implements Route, ComponentCallbacks {
         app.registerComponentCallbacks(this);
     }
 
-    /** The edited paths serve every context of the package. */
+    /** A package context may have a {@code LoadedApk} of its own, with the installed paths. */
     @Override
-    public void extendTo(Resources resources) {}
+    public void extendTo(Resources resources) {
+        redirectAgain();
+    }
 
     /** Android reports a refreshed {@code ApplicationInfo}, which brings back the installed paths, in this way. */
     @Override
     public void onConfigurationChanged(Configuration configuration) {
+        redirectAgain();
+    }
+
+    @Override
+    public void onLowMemory() {}
+
+    private void redirectAgain() {
         try {
             redirect();
         } catch (ReflectiveOperationException cause) {
             throw new IllegalStateException("The overlay cannot be loaded again", cause);
         }
     }
-
-    @Override
-    public void onLowMemory() {}
 
     private void redirect() throws ReflectiveOperationException {
         synchronized (live.manager) {

@@ -6,7 +6,10 @@ import android.content.res.AssetManager;
 import android.content.res.Resources;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.util.Collections;
 import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
 
 /** Android 5 and 6, where a {@code Resources} holds its {@code AssetManager} directly. */
 final class PlainResources extends LiveResources {
@@ -19,23 +22,18 @@ final class PlainResources extends LiveResources {
     private final Field arrayPool = Hidden.field(RESOURCES, "mTypedArrayPool");
     private final Method acquire = Hidden.method("android.util.Pools$Pool", "acquire");
     private final Method ensureStringBlocks = Hidden.method(ASSETS, "ensureStringBlocks");
-    private boolean isRebuilt;
+    private final Set<Resources> rebuilt = Collections.newSetFromMap(new WeakHashMap<>());
 
     PlainResources(Application app) throws ReflectiveOperationException {
         info = app.getApplicationInfo();
     }
 
-    /** Once is enough: these releases never refresh the paths of a running app. */
     @Override
     @SuppressWarnings("deprecation") // Nothing else hands a configuration to the new AssetManager.
     void rebuild(PathRoute paths) throws ReflectiveOperationException {
-        if (isRebuilt) {
-            return;
-        }
-        isRebuilt = true;
         for (Map.Entry<Object, Object> entry : Hidden.alive(active.get(manager)).entrySet()) {
-            if (paths.isBase(mainPath.get(entry.getKey()))) {
-                Resources resources = (Resources) entry.getValue();
+            Resources resources = (Resources) entry.getValue();
+            if (paths.isBase(mainPath.get(entry.getKey())) && rebuilt.add(resources)) {
                 assets.set(resources, assetsWithOverlay(paths));
                 // A pooled TypedArray remembers the AssetManager that it was made for.
                 while (acquire.invoke(arrayPool.get(resources)) != null) {}
