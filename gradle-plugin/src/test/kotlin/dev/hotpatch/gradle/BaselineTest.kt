@@ -15,7 +15,13 @@ class BaselineTest {
     @Test
     fun `releases are archived once, and each id gets a patch`() {
         val app = AndroidApp(folder.root)
-        app.script("tinkerPatch { buildConfig { tinkerId = property('id') } }")
+        app.script(
+            """
+            tinkerPatch { buildConfig { tinkerId = property('id') } }
+            if (hasProperty('overlay')) tinkerPatch { res { mode = 'overlay'; overlayPackageId = 0x66 } }
+            if (hasProperty('budget')) tinkerPatch { maxPatchSize = '1 KB' }
+            """,
+        )
         // As the `plugins { }` block applies it, through the published marker.
         val repository = "maven { url = '${File(setting("repository")).toURI()}' }"
         val settings = app.file("settings.gradle")
@@ -47,6 +53,8 @@ class BaselineTest {
             assertTinkerAccepts(base, fix, patch)
         }
 
+        assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2", "-Poverlay"), "overlay-runtime-missing")
+        assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2", "-Pbudget"), "patch-too-large")
         assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2,unpinned"), "cannot patch both 2 and")
         assertContains(app.fail("tinkerPatchRelease", "-Pid=3", "-Pbaseline=2"), "2 is archived for debug")
         first.appendText("rot")
