@@ -1,5 +1,6 @@
 //! Turns a comparison into what a reviewer reads: named changes with their causes, and the material of the page.
 
+mod attribute_names;
 mod classes;
 mod likeness;
 mod listings;

@@ -2,6 +2,7 @@
 
 use hotpatch_res::{Content, Element, ResourceId, Value};
 
+use super::attribute_names::android_attribute;
 use crate::check::content::{Side, full_name};
 
 /// The keys of a plural's items, from `0x01000004`.
@@ -13,7 +14,9 @@ pub(super) fn content_text(side: Side<'_>, content: Content<'_>) -> String {
         Content::Value(value) => return value_text(side, value),
         Content::Bag(bag) => bag,
     };
-    let name = |id: ResourceId| side.resource(id).map_or_else(|| id.to_string(), full_name);
+    let name = |id: ResourceId| {
+        side.resource(id).map(full_name).or_else(|| android_attribute(id)).unwrap_or_else(|| id.to_string())
+    };
     let items = bag.items().map(|(key, value)| match (key.type_id(), key.entry(), value_text(side, value)) {
         (0, quantity @ 4..10, text)
             if key.package() == 1 && bag.items().all(|(it, _)| (4..10).contains(&it.entry())) =>

@@ -217,3 +217,13 @@ fn inspecting_either_tool_s_patch_tells_the_same_changes() {
     let not_a_patch = Inspection { patch: case.request.old_apk.clone(), ..Inspection::default() };
     assert!(inspect_patch(&not_a_patch).unwrap_err().to_string().contains("no Tinker patch"));
 }
+
+#[test]
+fn a_styles_attributes_have_their_names() {
+    let [base, fix] = [6, 14].map(|size| {
+        let style = format!(r#"<style name="Terms"><item name="android:textSize">{size}sp</item></style>"#);
+        app().resource("values/styles.xml", format!("<resources>{style}</resources>"))
+    });
+    let report = Case::new(&base, &fix).report();
+    assert_eq!(report.changes.resources[0].values[0].new.as_deref(), Some("android:textSize = 14sp"));
+}
