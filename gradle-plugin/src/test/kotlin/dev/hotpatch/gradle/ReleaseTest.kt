@@ -27,6 +27,8 @@ class ReleaseTest {
                 buildConfig {
                     tinkerId = providers.gradleProperty('id')
                     applyMapping = "${'$'}{kept}/映射 (1).txt"
+                    // In so small an app, only merging gives the loader helpers that it shares.
+                    stableClasses = false
                     isolateLoader = !project.hasProperty('shared')
                 }
                 dex { loader = ['ex.Bo*'] }
