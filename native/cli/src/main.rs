@@ -28,7 +28,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Diff(diff::Arguments),
+    Diff(Box<diff::Arguments>),
     Inspect(inspect::Arguments),
     Doctor(doctor::Arguments),
     Ids(ids::Arguments),
@@ -63,7 +63,7 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
     }
     let cli = Cli::parse_from(command_line);
     match cli.command {
-        Command::Diff(arguments) => diff::run(arguments, cli.runtime),
+        Command::Diff(arguments) => diff::run(*arguments, cli.runtime),
         Command::Doctor(arguments) => doctor::run(arguments, cli.runtime.as_deref()),
         Command::Ids(arguments) => ids::run(&arguments),
         Command::Verify(arguments) => verify::run(arguments, cli.runtime),

@@ -1,6 +1,7 @@
 use hotpatch_dex::compose::{Image, Placed};
 use hotpatch_dex::header::signature;
 use hotpatch_dex::{Catalog, Section, Version};
+use rayon::prelude::*;
 
 use super::carry::{Carrier, DELETED};
 use super::format::{Edits, Header};
@@ -63,16 +64,14 @@ fn write_chunk(
 ) -> Result<(), Error> {
     let items = &image.items[section];
     let file_order = (section == Section::Strings).then(|| string_places(base));
-    let (mut candidates, mut carried) = (Vec::with_capacity(items.len()), Vec::new());
-    for (placed, new) in items.iter().zip(0..) {
-        let Some(ordinal) = placed.in_base else { continue };
+    let candidates = items.par_iter().enumerate().with_min_len(1024).map_init(Vec::new, |carried, (new, placed)| {
+        let ordinal = placed.in_base?;
         carried.clear();
-        if carrier.carry(section, &mut base.item(section, ordinal), &mut carried).is_ok()
-            && carried == image.item(placed)
-        {
-            candidates.push(Kept { old: file_order.as_ref().map_or(ordinal, |places| places[ordinal as usize]), new });
-        }
-    }
+        carrier.carry(section, &mut base.item(section, ordinal), carried).ok()?;
+        let old = file_order.as_ref().map_or(ordinal, |places| places[ordinal as usize]);
+        (carried == image.item(placed)).then_some(Kept { old, new: new as u32 })
+    });
+    let candidates = candidates.flatten_iter().collect();
 
     let mut values = vec![DELETED; base.dex().count(section) as usize];
     let mut is_kept = vec![false; items.len()];

@@ -1,5 +1,6 @@
 //! Writes the numbered items. Sections go in the order of their references, so every offset is known when needed.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::number::Numbering;
@@ -11,6 +12,8 @@ use crate::header::{HEADER_SIZE, Layout};
 use crate::rewrite::rewrite;
 use crate::widen::Widened;
 use crate::{Error, Extent, Member, Members, PerSection, Result, Section};
+
+const ITEMS_PER_RUN: usize = 2048;
 
 /// A departure from an item as its source has it.
 #[derive(Default)]
@@ -164,30 +167,45 @@ impl Writer<'_> {
     /// Appends a section to `out`, which starts at `origin` in the file.
     fn section(&mut self, section: Section, out: &mut Vec<u8>, origin: u32) -> Result<Vec<Placed>> {
         let order = std::mem::take(&mut self.numbering.order[section]);
+        // No item refers to its own section, so runs of them can be written side by side.
+        let runs: Vec<_> = order.par_chunks(ITEMS_PER_RUN).map(|ids| self.run(section, ids)).collect();
         let mut placed = Vec::with_capacity(order.len());
-        for id in order {
+        for run in runs {
+            let (bytes, items) = run?;
             pad(out, section.alignment());
-            let start = origin + out.len() as u32;
+            let shift = origin + out.len() as u32;
+            placed.extend(items.into_iter().map(|it| Placed { start: it.start + shift, end: it.end + shift, ..it }));
+            out.extend(bytes);
+        }
+        if !section.is_indexed() {
+            order.iter().zip(&placed).for_each(|(&id, item)| self.numbering.values[section][id as usize] = item.start);
+        }
+        Ok(placed)
+    }
+
+    /// Some items of a section, and their places in these bytes.
+    fn run(&self, section: Section, ids: &[u32]) -> Result<(Vec<u8>, Vec<Placed>)> {
+        let (mut out, mut placed) = (Vec::new(), Vec::with_capacity(ids.len()));
+        for &id in ids {
+            pad(&mut out, section.alignment());
+            let start = out.len();
             let node = self.selection.nodes[section][id as usize];
             let edit = self.edits[section].get(&id);
             let edited = edit.and_then(|edit| edit.bytes.as_deref());
             let redirect = edit.and_then(|edit| edit.redirect);
             let mut cursor = edited.map_or_else(|| self.selection.item(section, node), |bytes| Cursor::new(bytes, 0));
-            rewrite(section, &mut cursor, out, |target, reference| match redirect {
+            rewrite(section, &mut cursor, &mut out, |target, reference| match redirect {
                 Some((redirected, node)) if redirected == target => Some(self.numbering.values[target][node as usize]),
                 _ => self.numbering.value(&self.selection, node, target, reference),
             })?;
             if section == Section::Directories {
-                order_directory(&mut out[start as usize..]);
+                order_directory(&mut out[start..]);
             }
             // A copy appended from the base is not the base's own item.
             let is_original = self.selection.is_base(node.source) && id == node.ordinal && edited.is_none();
-            placed.push(Placed { start, end: origin + out.len() as u32, in_base: is_original.then_some(id) });
-            if !section.is_indexed() {
-                self.numbering.values[section][id as usize] = start;
-            }
+            placed.push(Placed { start: start as u32, end: out.len() as u32, in_base: is_original.then_some(id) });
         }
-        Ok(placed)
+        Ok((out, placed))
     }
 }
 

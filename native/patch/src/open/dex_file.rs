@@ -44,12 +44,13 @@ pub(crate) struct DexFile<'a> {
     pub path: &'a str,
     pub dex: Dex<'a>,
     inventory: OnceLock<hotpatch_dex::Result<Inventory>>,
+    md5: OnceLock<String>,
 }
 
 impl<'a> DexFile<'a> {
     pub fn parse(file: &'a str, path: &'a str, bytes: &'a [u8]) -> Result<Self> {
         let dex = Dex::parse(bytes).map_err(|error| Error::damaged(file, path, error))?;
-        Ok(Self { file, path, dex, inventory: OnceLock::new() })
+        Ok(Self { file, path, dex, inventory: OnceLock::new(), md5: OnceLock::new() })
     }
 
     pub fn with_inventory(self, inventory: Inventory) -> Self {
@@ -59,6 +60,10 @@ impl<'a> DexFile<'a> {
     pub fn catalog(&self) -> Result<Catalog<'_>> {
         let inventory = self.inventory.get_or_init(|| Inventory::new(&self.dex)).as_ref();
         Ok(Catalog::new(&self.dex, inventory.map_err(|&error| self.damaged(error))?))
+    }
+
+    pub fn md5(&self) -> &str {
+        self.md5.get_or_init(|| crate::meta::md5(self.dex.data()))
     }
 
     pub fn class(&self, index: u32) -> Result<Class<'_>> {

@@ -82,7 +82,7 @@ impl Planner<'_, '_> {
     fn home<'a>(&self, home: &Home<'a>, may_evict: bool) -> Result<(Planned, Vec<Located<'a>>)> {
         let path = home.base.path;
         if !home.differs {
-            let line = line(path, "0", &md5(home.base.dex.data()), "0", self.base_crc(path));
+            let line = line(path, "0", home.base.md5(), "0", self.base_crc(path));
             return Ok((Planned { line, payload: None, finding: None }, Vec::new()));
         }
         let most_to_keep: &[Status] =

@@ -24,7 +24,7 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     let installed =
         |path: &str| code.units.iter().flat_map(|(unit, _)| &unit.old.files).find(|file| file.path == path).copied();
     let rebuilt = records.par_iter().with_max_len(1).map(|record| {
-        let base = installed(&record.path).map(|file| &file.dex);
+        let base = installed(&record.path);
         let (rebuilt, inventory) = device.dex(record, base, |rebuilt| match rebuilt {
             RebuiltDex::New(bytes) => validated(bytes).map(Some),
             RebuiltDex::Copy => Ok(None),

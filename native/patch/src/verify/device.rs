@@ -6,14 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use hotpatch_apk::limits::MAX_ENTRY_SIZE;
 use hotpatch_apk::{Archive, Entry, crc32, verify_jar};
 use hotpatch_delta::{Release, Runtime, bsdiff, dexdiff};
-use hotpatch_dex::Dex;
 use rayon::prelude::*;
 
 use super::meta_reader::{self, Record, ResMeta};
 use super::{Fault, Verdict, require};
 use crate::limits::{MAX_META_SIZE, MAX_PATTERNS};
 use crate::meta::{ARK_META, DEX_META, PACKAGE_META, RES_META, SELF_TEST_ASSET, SO_META, md5, must_be_signed};
-use crate::open::{Apk, MANIFEST, TABLE, read_dex, unwrap_dex};
+use crate::open::{Apk, DexFile, MANIFEST, TABLE, read_dex, unwrap_dex};
 use crate::pattern::FilePatterns;
 
 pub(super) struct Device<'a> {
@@ -111,7 +110,7 @@ impl<'a> Device<'a> {
     pub fn dex<T: Send>(
         &self,
         record: &DexRecord,
-        base: Option<&Dex<'_>>,
+        base: Option<&DexFile<'_>>,
         inspect: impl FnOnce(&RebuiltDex) -> T + Send,
     ) -> Verdict<(RebuiltDex, T)> {
         let (path, [dalvik_md5, art_md5, diff_md5, base_crc, _, mode]) = (&record.path, &record.fields);
@@ -122,7 +121,7 @@ impl<'a> Device<'a> {
             Some(base) => self.base_entry(path, Some(base_crc)).map(|_| Some(base))?,
             None => {
                 inflated = read_dex(self.base, self.base_entry(path, Some(base_crc))?)?;
-                parsed = Dex::parse(&inflated).map_err(|error| Fault(format!("in the base's {path}, {error}")))?;
+                parsed = DexFile::parse(self.base.label(), path, &inflated)?;
                 Some(&parsed)
             }
         };
@@ -131,15 +130,15 @@ impl<'a> Device<'a> {
             Some(_) if diff_md5 == "0" => RebuiltDex::Copy,
             Some(base) => {
                 require(diff_md5.len() == 32, || format!("the diff of {path} has no MD5"))?;
-                let result = dexdiff::apply(base, &self.payload(path)?, self.runtime);
+                let result = dexdiff::apply(&base.dex, &self.payload(path)?, self.runtime);
                 RebuiltDex::New(result.map_err(|error| Fault(format!("{path}: {error}")))?)
             }
         };
-        let (bytes, for_dalvik) = match &rebuilt {
-            RebuiltDex::Copy => (base.map_or(&[][..], Dex::data), "0"),
-            RebuiltDex::New(bytes) => (bytes.as_slice(), art_md5.as_str()),
+        let digest = || match &rebuilt {
+            RebuiltDex::Copy => (base.map_or("", DexFile::md5).to_owned(), "0"),
+            RebuiltDex::New(bytes) => (md5(bytes), art_md5.as_str()),
         };
-        let (digest, inspected) = rayon::join(|| md5(bytes), || inspect(&rebuilt));
+        let ((digest, for_dalvik), inspected) = rayon::join(digest, || inspect(&rebuilt));
         require(digest == *art_md5 && (dalvik_md5 == for_dalvik || dalvik_md5 == "0"), || {
             format!("the rebuilt {path} has another MD5 than the patch states")
         })?;

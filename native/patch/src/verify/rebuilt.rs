@@ -74,7 +74,7 @@ impl Rebuilt {
         check_names(&records)?;
         let base_file = |path: &str| installed.files.iter().find(|file| file.path == path);
         let results = records.par_iter().with_max_len(1).map(|record| {
-            let (path, base) = (&record.path, base_file(&record.path).map(|file| &file.dex));
+            let (path, base) = (&record.path, base_file(&record.path).copied());
             let (result, validity) = device.dex(record, base, |result| match result {
                 RebuiltDex::New(bytes) => check_validity(bytes),
                 RebuiltDex::Copy => Ok(()),
