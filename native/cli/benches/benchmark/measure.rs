@@ -25,15 +25,21 @@ pub fn config() -> PathBuf {
     checkout().join("native/cli/benches/benchmark/tinker_config.xml")
 }
 
-/// The run with the median time, or what a failed one printed. Each starts without the folder of `output`.
-pub fn median_run(command: &Command, output: &Path, runs: u16) -> Result<Run, String> {
-    let mut all = (0..runs).map(|_| run(command, output)).collect::<Result<Vec<_>, _>>()?;
-    all.sort_by(|left, right| left.seconds.total_cmp(&right.seconds));
-    Ok(all.swap_remove(all.len() / 2))
+pub fn median(mut runs: Vec<Run>) -> Run {
+    runs.sort_by(|left, right| left.seconds.total_cmp(&right.seconds));
+    runs.swap_remove(runs.len() / 2)
 }
 
+/// The median run of each. They take turns, so that a machine whose speed drifts treats both alike.
+pub fn in_turns(runs: u16, first: impl Fn() -> Run, second: impl Fn() -> Run) -> [Run; 2] {
+    let (firsts, seconds) = (0..runs).map(|_| (first(), second())).unzip();
+    [median(firsts), median(seconds)]
+}
+
+/// Starts without the folder of `output`. A failed run gives what it printed.
+///
 /// A child's peak memory starts at that of its parent, so the small `time` stands between.
-fn run(command: &Command, output: &Path) -> Result<Run, String> {
+pub fn run(command: &Command, output: &Path) -> Result<Run, String> {
     let folder = output.parent().expect("an output lies in a folder");
     fs::remove_dir_all(folder).and_then(|()| fs::create_dir(folder)).expect("the output folder can be emptied");
     let peak = work("").join("peak.txt");
@@ -48,16 +54,12 @@ fn run(command: &Command, output: &Path) -> Result<Run, String> {
 }
 
 /// An unsigned patch, with verification.
-pub fn hotpatch(pair: &Pair, runtime: Option<&str>, runs: u16) -> Run {
-    hotpatch_with(pair, runtime, &[], runs)
-}
-
-pub fn hotpatch_with(pair: &Pair, runtime: Option<&str>, flags: &[&str], runs: u16) -> Run {
+pub fn hotpatch(pair: &Pair, runtime: Option<&str>, flags: &[&str]) -> Run {
     let out = output_folder(pair);
     let mut command = Command::new(env!("CARGO_BIN_EXE_hotpatch"));
     command.arg("diff").args([&pair.old, &pair.new]).arg("--config").arg(config()).arg("--out").arg(&out);
     command.arg("--timings").args(flags).args(runtime.map(|release| format!("--runtime={release}")));
-    median_run(&command, &out.join("patch_unsigned.apk"), runs).unwrap_or_else(|said| panic!("{}: {said}", pair.name))
+    run(&command, &out.join("patch_unsigned.apk")).unwrap_or_else(|said| panic!("{}: {said}", pair.name))
 }
 
 fn output_folder(pair: &Pair) -> PathBuf {
@@ -65,7 +67,7 @@ fn output_folder(pair: &Pair) -> PathBuf {
 }
 
 pub fn report(pair: &Pair, runtime: Option<&str>, flags: &[&str]) -> serde_json::Value {
-    hotpatch_with(pair, runtime, flags, 1);
+    hotpatch(pair, runtime, flags);
     serde_json::from_slice(&fs::read(output_folder(pair).join("report.json")).expect("a report")).expect("JSON")
 }
 

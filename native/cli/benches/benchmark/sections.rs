@@ -6,7 +6,7 @@ use hotpatch_testkit::tinker_release;
 
 use crate::measure::{self, Run};
 use crate::pairs::Pair;
-use crate::tinker::{Outcome, Tinker, runtime_for};
+use crate::tinker::{Job, Tinker, runtime_for};
 use crate::{app, synthetic};
 
 /// Of ApiDemos' code, for 15 MB of dex.
@@ -22,6 +22,10 @@ fn grouped(number: u64) -> String {
 
 fn cells(run: &Run) -> String {
     format!("{} | {:.2} | {:.0}", grouped(run.bytes), run.seconds, run.peak_mib)
+}
+
+fn median_of(runs: u16, run: impl Fn() -> Run) -> Run {
+    measure::median((0..runs).map(|_| run()).collect())
 }
 
 pub fn plugin(agp: &str) {
@@ -41,18 +45,18 @@ pub fn finished(pairs: &[Pair], runs: u16) {
     header(&title, &["Pair", "Bytes", "Seconds", "MiB", "Tinker's bytes", "Seconds", "MiB", "Times as fast"]);
     let (mut ours, mut ratios) = (Vec::new(), Vec::new());
     for pair in pairs {
-        let own = measure::hotpatch(pair, runtime_for(pair).as_deref(), runs);
-        let theirs = match tinker.run(pair, runs) {
-            Outcome::Patch(run) => {
-                ratios.push([
-                    own.bytes as f64 / run.bytes as f64,
-                    run.seconds / own.seconds,
-                    own.peak_mib / run.peak_mib,
-                ]);
-                format!("{} | {:.0}", cells(&run), run.seconds / own.seconds)
+        let runtime = runtime_for(pair);
+        let hotpatch = || measure::hotpatch(pair, runtime.as_deref(), &[]);
+        let job = [Job::Patch, Job::DexDiffs].into_iter().find(|&job| tinker.run(pair, job).is_some());
+        let beside = |job: Job| measure::in_turns(runs, hotpatch, || tinker.run(pair, job).expect("it ran before"));
+        let (own, theirs) = match job.map(|job| (job, beside(job))) {
+            Some((Job::Patch, [own, run])) => {
+                let speed = run.seconds / own.seconds;
+                ratios.push([own.bytes as f64 / run.bytes as f64, speed, own.peak_mib / run.peak_mib]);
+                (own, format!("{} | {speed:.0}", cells(&run)))
             }
-            Outcome::DexDiffs(run) => format!("refuses; its bare dex differ: {} |", cells(&run)),
-            Outcome::Refused => "refuses, and so does its dex differ | | |".into(),
+            Some((Job::DexDiffs, [own, run])) => (own, format!("refuses; its bare dex differ: {} |", cells(&run))),
+            None => (median_of(runs, hotpatch), "refuses, and so does its dex differ | | |".into()),
         };
         println!("| {} | {} | {theirs} |", pair.name, cells(&own));
         ours.push(own);
@@ -61,7 +65,7 @@ pub fn finished(pairs: &[Pair], runs: u16) {
         let mean = |column: usize| (ratios.iter().map(|it| it[column].ln()).sum::<f64>() / ratios.len() as f64).exp();
         let (count, size, speed) = (ratios.len(), mean(0), mean(1));
         println!(
-            "\nGeometric means over the {count} pairs that Tinker accepts: {size:.2} of its size, {speed:.1} times as fast."
+            "\nGeometric means over the {count} pairs that Tinker accepts: {size:.3} of its size, {speed:.1} times as fast."
         );
         println!("Memory is at most {:.2} of Tinker's.", ratios.iter().map(|it| it[2]).fold(0.0, f64::max));
     }
@@ -73,8 +77,9 @@ fn reports(pairs: &[Pair], runs: u16) {
     header("The cost of the reports, logs and tinker_result", &["Pair", "Milliseconds without", "With", "Added"]);
     let mut logarithms = 0.0;
     for pair in pairs {
-        let time = |flags: &[&str]| measure::hotpatch_with(pair, runtime_for(pair).as_deref(), flags, 3 * runs).seconds;
-        let (without, with) = (time(&["--no-reports"]), time(&[]));
+        let runtime = runtime_for(pair);
+        let run = |flags: &[&str]| measure::hotpatch(pair, runtime.as_deref(), flags);
+        let [without, with] = measure::in_turns(3 * runs, || run(&["--no-reports"]), || run(&[])).map(|it| it.seconds);
         println!(
             "| {} | {:.0} | {:.0} | {:.0}% |",
             pair.name,
@@ -117,18 +122,13 @@ pub fn overlay(pairs: &[Pair]) {
 pub fn scale(runs: u16) {
     let pairs = [synthetic::large_app(COPIES, 5_000), synthetic::large_app(10 * COPIES, 50_000)];
     header("A huge app against a tenth of it", &["Pair", "MB of dex", "Entries", "Bytes", "Seconds", "MiB"]);
-    let measured = pairs.each_ref().map(|pair| {
-        let (base, run) = (measure::open(&pair.old), measure::hotpatch(pair, Some(&tinker_release()), runs));
+    let run = |size: usize| measure::hotpatch(&pairs[size], Some(&tinker_release()), &[]);
+    let measured = measure::in_turns(runs, || run(0), || run(1));
+    for (pair, run) in pairs.iter().zip(&measured) {
+        let base = measure::open(&pair.old);
         let dex: u64 = base.entries().iter().filter(|it| it.name.ends_with(".dex")).map(|it| it.size).sum();
-        println!(
-            "| {} | {} | {} | {} |",
-            pair.name,
-            dex / 1_000_000,
-            grouped(base.entries().len() as u64),
-            cells(&run)
-        );
-        run
-    });
+        println!("| {} | {} | {} | {} |", pair.name, dex / 1_000_000, grouped(base.entries().len() as u64), cells(run));
+    }
     let [small, large] = &measured;
     println!(
         "\nTime grows {:.1} times, memory {:.1} times.",
@@ -140,7 +140,7 @@ pub fn scale(runs: u16) {
 
 pub fn library(runs: u16) {
     let pair = synthetic::large_library(260_000_000);
-    let (base, run) = (measure::open(&pair.old), measure::hotpatch(&pair, None, runs));
+    let (base, run) = (measure::open(&pair.old), median_of(runs, || measure::hotpatch(&pair, None, &[])));
     let inflating = measure::seconds(|| {
         black_box(base.read(base.entry(synthetic::LIBRARY).expect("the library")).expect("an intact entry"));
     });

@@ -6,18 +6,18 @@ use std::process::Command;
 
 use hotpatch_testkit::{generator_classpath, tinker_release};
 
-use crate::measure::{Run, config, median_run, open};
+use crate::measure::{Run, config, open, run};
 use crate::pairs::Pair;
 use crate::{checkout, work};
 
 /// The first release that reads dex 037 to 039 and leaves valid class orders.
 const NEWER_DEX_RELEASE: &str = "1.9.15.2";
 
-pub enum Outcome {
-    Patch(Run),
-    /// The generator refused. This is its dex differ alone, with the diffs deflated.
-    DexDiffs(Run),
-    Refused,
+#[derive(Clone, Copy)]
+pub enum Job {
+    Patch,
+    /// The dex differ alone, with the diffs deflated.
+    DexDiffs,
 }
 
 pub struct Tinker {
@@ -34,19 +34,14 @@ impl Tinker {
         Self { classes }
     }
 
-    pub fn run(&self, pair: &Pair, runs: u16) -> Outcome {
+    /// `None` if Tinker refuses the pair.
+    pub fn run(&self, pair: &Pair, job: Job) -> Option<Run> {
         let out = work(&format!("tinker/{}", pair.name));
         let classpath = env::join_paths(env::split_paths(&generator_classpath()).chain([self.classes.clone()]));
-        let classpath = classpath.expect("no class path entry holds a separator");
-        let attempt = |job: &str| {
-            let mut java = Command::new("java");
-            java.arg("-cp").arg(&classpath).args(["RunTinker", job]).args([&pair.old, &pair.new, &config(), &out]);
-            median_run(&java, &out.join("patch_unsigned.apk"), runs)
-        };
-        attempt("patch")
-            .map(Outcome::Patch)
-            .or_else(|_| attempt("dex").map(Outcome::DexDiffs))
-            .unwrap_or(Outcome::Refused)
+        let mut java = Command::new("java");
+        java.arg("-cp").arg(classpath.expect("no class path entry holds a separator")).arg("RunTinker");
+        java.arg(if matches!(job, Job::Patch) { "patch" } else { "dex" }).args([&pair.old, &pair.new, &config(), &out]);
+        run(&java, &out.join("patch_unsigned.apk")).ok()
     }
 }
 
