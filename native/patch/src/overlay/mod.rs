@@ -41,9 +41,7 @@ pub(crate) struct Obstacle(pub String, pub String);
 type Attempt<T> = Result<std::result::Result<T, Vec<Obstacle>>>;
 
 /// How the resources travel.
-#[derive(Default)]
 pub(crate) enum Delivery {
-    #[default]
     Full,
     Overlay(Overlay),
     /// In full, although an overlay was asked for.
@@ -138,7 +136,8 @@ fn obstacles(
         "overlayPackageId",
         "an id from 0x80 needs minSdk 26",
     );
-    let is_plain = |table: &&Table<'_>| matches!(&table.packages[..], [package] if package.id != 0 && package.other_chunks.iter().all(|it| it.kind != 0x0203));
+    let is_plain =
+        |table: &&Table<'_>| matches!(&table.packages[..], [package] if package.id != 0 && !package.names_libraries());
     let is_one_package = tables.iter().all(is_plain) && tables[0].packages[0].id == tables[1].packages[0].id;
     note(!is_one_package, TABLE, "it has several packages, another package id, or shared libraries");
     note(

@@ -10,6 +10,7 @@ use crate::{ResourceId, Result, StringPool};
 
 pub(crate) const TYPE: u16 = 0x0201;
 pub(crate) const TYPE_SPEC: u16 = 0x0202;
+pub(crate) const LIBRARY: u16 = 0x0203;
 /// Where a package's header holds the offsets of its two string pools.
 pub(crate) const TYPE_NAMES_AT: usize = 268;
 pub(crate) const KEYS_AT: usize = 276;
@@ -52,6 +53,11 @@ pub struct Resource<'data> {
 }
 
 impl<'data> Package<'data> {
+    /// Whether it maps the ids of shared libraries.
+    pub fn names_libraries(&self) -> bool {
+        self.other_chunks.iter().any(|chunk| chunk.kind == LIBRARY)
+    }
+
     pub(super) fn parse(chunk: Chunk<'data>, budget: &mut TextBudget) -> Result<Self> {
         let chunk = chunk.named("package");
         let header = chunk.header;

@@ -6,11 +6,10 @@ use super::string_pool::PoolWriter;
 use super::{close_chunk, open_chunk, push_u32s, set_u32};
 use crate::chunk::ABSENT;
 use crate::table::entry::COMPLEX;
-use crate::table::package::{KEYS_AT, TYPE, TYPE_NAMES_AT, TYPE_SPEC};
+use crate::table::package::{KEYS_AT, LIBRARY, TYPE, TYPE_NAMES_AT, TYPE_SPEC};
 use crate::table::{PACKAGE, TABLE};
 use crate::{Config, Content, Entry, ResourceId, Result, Span, StringPool, Value};
 
-const LIBRARY: u16 = 0x0203;
 const APP_PACKAGE: u8 = 0x7f;
 const CONFIG_SIZE: usize = 64;
 
@@ -126,24 +125,20 @@ impl<'a> Writer<'a> {
         match entry.content {
             Content::Value(value) => {
                 push_u32s(out, [8 | flags, key]);
-                self.value(value, out)
+                self.value(value.renumbered(self.renumber), out)
             }
             Content::Bag(bag) => {
                 let parent = bag.parent.map_or(0, |id| (self.renumber)(id).0);
                 push_u32s(out, [16 | flags | u32::from(COMPLEX) << 16, key, parent, bag.items().len() as u32]);
                 bag.renumbered(self.renumber).into_iter().try_for_each(|(key, value)| {
                     push_u32s(out, [key.0]);
-                    self.plain_value(value, out)
+                    self.value(value, out)
                 })
             }
         }
     }
 
     fn value(&mut self, value: Value, out: &mut Vec<u8>) -> Result<()> {
-        self.plain_value(value.renumbered(self.renumber), out)
-    }
-
-    fn plain_value(&mut self, value: Value, out: &mut Vec<u8>) -> Result<()> {
         let data = value.string_index().map_or(Ok(value.data), |index| self.string(index, true))?;
         push_u32s(out, [8 | u32::from(value.kind) << 24, data]);
         Ok(())
