@@ -4,3 +4,8 @@
 -keep class dev.hotpatch.sample.Checkout {
     static int totalCents(int, int);
 }
+
+# Only so that a test without a screen can ask for what the screen shows.
+-keep class dev.hotpatch.sample.Order {
+    static java.lang.String *(android.content.Context);
+}

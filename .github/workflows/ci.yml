@@ -20,3 +20,6 @@ jobs:
           java-version: 17
           cache: gradle
       - run: .ci/run
+        env:
+          # ART comes from Debian's packages, which Ubuntu's apt does not know.
+          HOTPATCH_DEBIAN_MIRROR: ${{ vars.DEBIAN_MIRROR }}

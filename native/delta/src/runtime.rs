@@ -12,10 +12,16 @@ pub struct Release([u16; 5]);
 impl Release {
     /// The oldest release whose behaviour is known.
     pub const OLDEST: Self = Self([1, 9, 14, 0, 0]);
+    /// The first that works out the CRC of a raw dex. Earlier ones take it from `dex_meta.txt`.
+    pub const COMPUTES_CRC: Self = Self([1, 9, 14, 3, 0]);
+    /// The first whose class loader for the patched code asks the base's for the classes that the patch lacks.
+    pub const DELEGATES: Self = Self([1, 9, 14, 5, 0]);
     /// The first that can write a string of more than 65,535 bytes.
     pub const LONG_STRINGS: Self = Self([1, 9, 14, 6, 0]);
     /// The first that lets an app apply its own kind of binary diff.
     pub const CUSTOM_DIFF: Self = Self([1, 9, 14, 25, 2]);
+    /// The first that makes its dex files read-only, as Android 14 demands of apps that target it.
+    pub const READ_ONLY_DEX: Self = Self([1, 9, 14, 26, 0]);
     /// The first that reads dex 037 and later, and DexDiff version 3.
     pub const NEWER_DEX: Self = Self([1, 9, 15, 0, 0]);
     /// The first that sorts the classes of a rebuilt dex, which changes its digest.
@@ -67,6 +73,11 @@ impl Runtime {
 
     pub fn reads(self, version: Version) -> bool {
         version == Version(35) || self.oldest_for(version) >= Release::NEWER_DEX
+    }
+
+    /// Whether it may store a raw dex under the CRC that the patch states, which Android then checks.
+    pub fn takes_stated_crc(self) -> bool {
+        self.oldest_for(Version(35)) < Release::COMPUTES_CRC
     }
 
     /// `None` where it may go either way.

@@ -1,28 +1,9 @@
 //! Code items and their instructions.
 
 use crate::bytes::{Cursor, u16_at, u32_at};
+pub use crate::opcode;
+use crate::opcode::*;
 use crate::{Error, Result, Section};
-
-pub mod opcode {
-    pub const NOP: u8 = 0x00;
-    pub const RETURN_VOID: u8 = 0x0e;
-    pub const CONST_STRING: u8 = 0x1a;
-    pub const CONST_STRING_JUMBO: u8 = 0x1b;
-    pub const FILL_ARRAY_DATA: u8 = 0x26;
-    pub const GOTO: u8 = 0x28;
-    pub const GOTO_16: u8 = 0x29;
-    pub const GOTO_32: u8 = 0x2a;
-    pub const PACKED_SWITCH: u8 = 0x2b;
-    pub const SPARSE_SWITCH: u8 = 0x2c;
-    pub const FIRST_IF: u8 = 0x32;
-    pub const LAST_IF: u8 = 0x3d;
-    pub const INVOKE_POLYMORPHIC: u8 = 0xfa;
-    pub const INVOKE_POLYMORPHIC_RANGE: u8 = 0xfb;
-    pub const INVOKE_CUSTOM: u8 = 0xfc;
-    pub const CONST_METHOD_TYPE: u8 = 0xff;
-}
-
-use opcode::*;
 
 /// The length in 16-bit units, 0 for an unused opcode, and what the second unit refers to.
 const fn describe(opcode: u8) -> (u8, Option<Section>) {

@@ -3,33 +3,59 @@
 //! No instruction moves, so branches, tries and lines stay right. What no longer fits its place goes after the
 //! method's end.
 
+use std::cell::RefCell;
+
 use crate::bytes::{Cursor, pad, set_u16, set_u32, u16_at, u32_at};
-use crate::code::opcode::{GOTO_16, PACKED_SWITCH, SPARSE_SWITCH};
 use crate::code::{CODE_HEADER_SIZE, CodeItem, Instruction, Payload, instruction_at};
+use crate::opcode::{CONST, CONST_HIGH16, CONST_WIDE, CONST_WIDE_32, GOTO_16, PACKED_SWITCH, SPARSE_SWITCH};
 use crate::{Catalog, Error, Members, Result, Section, walk};
 
-const CONST: u8 = 0x14;
-const CONST_HIGH16: u8 = 0x15;
 const SPARSE_PAYLOAD: u16 = 0x0200;
 const FOUR_BYTE_INT: u8 = 0x64;
+const FOUR_BYTE_LONG: u8 = 0x66;
 const ARRAY: u8 = 0x1c;
 const ANNOTATION: u8 = 0x1d;
 const CLASS_DATA_FIELD: usize = 24;
 
 type Replace<'a> = &'a dyn Fn(u32) -> u32;
 
+/// An item that can hold constants: a method's code, a class's initial values, or an annotation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Holder {
+    pub section: Section,
+    pub ordinal: u32,
+}
+
+/// The constants that [`replace_constants`] would offer from one item, in their order.
+pub fn constants_in(catalog: Catalog<'_>, holder: Holder) -> Result<Vec<u32>> {
+    let found = RefCell::new(Vec::new());
+    let note = |number: u32| {
+        found.borrow_mut().push(number);
+        number
+    };
+    match holder.section {
+        Section::Code => {
+            in_code(&CodeItem::read(&mut catalog.item(Section::Code, holder.ordinal))?, &note).map(drop)?
+        }
+        _ => in_data(catalog, holder, &mut |_, number| _ = note(number))?,
+    }
+    Ok(found.into_inner())
+}
+
 /// A [draft](crate::draft) with each constant replaced, or `None` if none changes. Both a constant that changes and its
-/// replacement must need all four bytes.
+/// replacement must need all four bytes. A `long` counts if an `int` could hold it.
 pub fn replace_constants(catalog: Catalog<'_>, replace: Replace<'_>) -> Result<Option<Vec<u8>>> {
+    replace_constants_in(catalog, &|_, number| replace(number))
+}
+
+/// As [`replace_constants`], where the replacement depends on the item that holds the constant.
+pub fn replace_constants_in(catalog: Catalog<'_>, replace: &dyn Fn(Holder, u32) -> u32) -> Result<Option<Vec<u8>>> {
     let dex = catalog.dex();
     let mut out = dex.data().to_vec();
-    for ordinal in 0..dex.count(Section::Arrays) {
-        in_values(&mut catalog.item(Section::Arrays, ordinal), ARRAY, replace, &mut out)?;
-    }
-    for ordinal in 0..dex.count(Section::Annotations) {
-        let mut cursor = catalog.item(Section::Annotations, ordinal);
-        let _visibility = cursor.u8()?;
-        in_values(&mut cursor, ANNOTATION, replace, &mut out)?;
+    for section in [Section::Arrays, Section::Annotations] {
+        for holder in (0..dex.count(section)).map(|ordinal| Holder { section, ordinal }) {
+            in_data(catalog, holder, &mut |at, number| set_u32(&mut out, at, replace(holder, number)))?;
+        }
     }
 
     // Methods may grow and their section must stay in one piece, so all are written again, and so is class data.
@@ -39,7 +65,7 @@ pub fn replace_constants(catalog: Catalog<'_>, replace: Replace<'_>) -> Result<O
     for ordinal in 0..dex.count(Section::Code) {
         let mut cursor = catalog.item(Section::Code, ordinal);
         let code = CodeItem::read(&mut cursor)?;
-        let instructions = in_code(&code, replace)?;
+        let instructions = in_code(&code, &|number| replace(Holder { section: Section::Code, ordinal }, number))?;
         differs |= instructions != code.instructions;
         let start = out.len();
         offsets.push(start as u32);
@@ -66,16 +92,26 @@ pub fn replace_constants(catalog: Catalog<'_>, replace: Replace<'_>) -> Result<O
     Ok(differs.then_some(out))
 }
 
+/// Calls `found` with the offset and the value of each constant in an array or an annotation.
+fn in_data(catalog: Catalog<'_>, holder: Holder, found: &mut dyn FnMut(usize, u32)) -> Result<()> {
+    let mut cursor = catalog.item(holder.section, holder.ordinal);
+    if holder.section == Section::Arrays {
+        return in_values(&mut cursor, ARRAY, found);
+    }
+    let _visibility = cursor.u8()?;
+    in_values(&mut cursor, ANNOTATION, found)
+}
+
 /// The cursor is at the content of an array or an annotation, whose nesting a catalog has checked.
-fn in_values(cursor: &mut Cursor<'_>, kind: u8, replace: Replace<'_>, out: &mut [u8]) -> Result<()> {
+fn in_values(cursor: &mut Cursor<'_>, kind: u8, found: &mut dyn FnMut(usize, u32)) -> Result<()> {
     let skip_name = |cursor: &mut Cursor<'_>| if kind == ANNOTATION { cursor.uleb() } else { Ok(0) };
     skip_name(cursor)?;
     for _ in 0..cursor.uleb()? {
         skip_name(cursor)?;
         let start = cursor.at;
         match cursor.u8()? {
-            FOUR_BYTE_INT => set_u32(out, start + 1, replace(cursor.u32()?)),
-            nested @ (ARRAY | ANNOTATION) => in_values(cursor, nested, replace, out)?,
+            FOUR_BYTE_INT | FOUR_BYTE_LONG => found(start + 1, cursor.u32()?),
+            nested @ (ARRAY | ANNOTATION) => in_values(cursor, nested, found)?,
             _ => {
                 cursor.at = start;
                 walk::skip_value(cursor)?;
@@ -90,7 +126,8 @@ fn in_code(code: &CodeItem<'_>, replace: Replace<'_>) -> Result<Vec<u8>> {
     for instruction in code.decode()? {
         let (at, bytes) = (2 * instruction.address as usize, instruction.bytes);
         match (instruction.opcode(), instruction.payload()) {
-            (CONST, _) => set_u32(&mut out, at + 2, replace(u32_at(bytes, 2))),
+            (CONST | CONST_WIDE_32, _) => set_u32(&mut out, at + 2, replace(u32_at(bytes, 2))),
+            (CONST_WIDE, _) => in_long(&mut out[at + 2..], replace),
             (CONST_HIGH16, _) => match replace(u32::from(u16_at(bytes, 2)) << 16) {
                 value if value & 0xffff == 0 => set_u16(&mut out, at + 2, (value >> 16) as u16),
                 value => detour(&instruction, value, &mut out).ok_or_else(|| too_long(code))?,
@@ -106,10 +143,23 @@ fn in_code(code: &CodeItem<'_>, replace: Replace<'_>) -> Result<Vec<u8>> {
             (_, Some(Payload::Array)) if u16_at(bytes, 2) == 4 => {
                 (8..bytes.len()).step_by(4).for_each(|it| set_u32(&mut out, at + it, replace(u32_at(bytes, it))));
             }
+            (_, Some(Payload::Array)) if u16_at(bytes, 2) == 8 => {
+                (8..bytes.len()).step_by(8).for_each(|it| in_long(&mut out[at + it..], replace));
+            }
             _ => {}
         }
     }
     Ok(out)
+}
+
+/// Replaces the `long` at the start of `bytes`, if it is a widened `int`.
+fn in_long(bytes: &mut [u8], replace: Replace<'_>) {
+    let sign = |number: u32| (number.cast_signed() >> 31).cast_unsigned();
+    if u32_at(bytes, 4) == sign(u32_at(bytes, 0)) {
+        let number = replace(u32_at(bytes, 0));
+        set_u32(bytes, 0, number);
+        set_u32(bytes, 4, sign(number));
+    }
 }
 
 fn too_long(code: &CodeItem<'_>) -> Error {
@@ -135,9 +185,9 @@ fn packed_switch(switch: &Instruction<'_>, code: &CodeItem<'_>, replace: Replace
         bytes[8..].chunks_exact(4).zip(0..).map(|(target, index)| (first.wrapping_add(index), u32_at(target, 0)));
     // A gap leads to the next instruction, as a missing key does.
     let cases: Vec<(u32, u32)> = cases.filter(|&(_, target)| target != switch.units()).collect();
-    let shift = |&(key, _): &(u32, u32)| replace(key).wrapping_sub(key);
-    let common = cases.first().map_or(0, shift);
-    if cases.iter().all(|case| shift(case) == common) {
+    let shifts: Vec<u32> = cases.iter().map(|&(key, _)| replace(key).wrapping_sub(key)).collect();
+    let common = shifts.first().copied().unwrap_or(0);
+    if shifts.iter().all(|&shift| shift == common) {
         set_u32(out, at + 4, first.wrapping_add(common));
         return Ok(());
     }

@@ -24,6 +24,8 @@ mod flag_class;
 pub mod header;
 mod line_tables;
 pub mod names;
+pub mod opcode;
+pub mod operation;
 mod ordinals;
 pub mod rewrite;
 mod section;
@@ -34,7 +36,7 @@ pub mod widen;
 
 pub use catalog::{Catalog, Inventory, Print};
 pub use class::{Class, Member, Members, access};
-pub use constants::replace_constants;
+pub use constants::{Holder, constants_in, replace_constants, replace_constants_in};
 pub use declarations::Annotation;
 pub use error::{Error, Result};
 pub use file::{ClassDef, Dex, Extent, MemberId, Version};

@@ -6,19 +6,18 @@ use hotpatch_delta::{Release, Runtime};
 use hotpatch_dex::Section;
 use serde::Serialize;
 
-use crate::check::loader_boundary::Boundary;
+use crate::check::base;
+use crate::check::boundary::{Boundary, check_main_dex, is_helper, on_reached};
 use crate::compare::app_code::OWN_CLASS_LOADER;
 use crate::compare::code::{Classes, DexBytes, Located, main_dex_entries};
-use crate::compare::loader::{Loader, SELF_TEST_CLASS, class_descriptor};
-use crate::compare::reach::reach;
+use crate::compare::loader::{Loader, SELF_TEST_CLASS, TINKER_APPLICATION, class_descriptor};
 use crate::compare::runtime;
+use crate::compare::sides::{Sides, share_supertypes};
 use crate::finding::{Code, Finding, Level};
 use crate::open::Apk;
 use crate::original_names::OriginalNames;
 use crate::settings::{parse_release, require_file};
 use crate::{Result, report};
-
-const TINKER_APPLICATION: &[u8] = b"Lcom/tencent/tinker/loader/app/TinkerApplication;";
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -66,29 +65,17 @@ pub fn doctor_for_runtime(
     let bytes = DexBytes::of(main_dex_entries(&apk).into_iter().map(|entry| (&apk, entry)).collect())?;
     let files = bytes.parse()?;
     let classes = files.main(&apk);
-    let runtime = release.map_or_else(|| runtime::detect(classes.files.iter().map(|it| &it.dex)), Runtime::Release);
+    let runtime = release.map_or_else(|| runtime::detect(&classes), Runtime::Release);
 
-    let mut findings = Vec::new();
+    let mut findings = base::check_release(&apk, &classes, release);
+    findings.extend(base::hardened(&apk, &classes));
     if apk.tinker_id().is_none() {
         findings.push(Finding::new(Code::BaseIdMissing, apk.label(), "its manifest has no TINKER_ID"));
     }
+    findings.extend(base::check_id(&apk));
+    findings.extend(base::too_many_entries(&apk).map(|finding| Finding { level: Level::Warning, ..finding }));
     check_runtime(&apk, &classes, runtime, &mut findings)?;
-
-    let loader = Loader::new(&classes, apk.manifest.application_class.as_deref(), loader_patterns);
-    let (reach, names) = (reach(&classes, &loader)?, OriginalNames::new(mapping));
-    let boundary = Boundary { base: &classes, loader: &loader, reach: &reach, names: &names };
-    boundary.check_main_dex(apk.manifest.min_sdk, &mut findings)?;
-    for reached in reach.values() {
-        let is_shared_helper = reached.class.is_synthetic() && apk.manifest.min_sdk < OWN_CLASS_LOADER;
-        if let Some(code) =
-            boundary.standing_risk(reached, false).or(is_shared_helper.then_some(Code::LoaderHelperShared))
-        {
-            findings.push(boundary.reached(code, reached, "")?);
-        }
-    }
-    for crossing in boundary.crossings(&classes)?.values() {
-        boundary.check_crossing(crossing, &names, &mut findings)?;
-    }
+    check_loader(&apk, &classes, loader_patterns, &OriginalNames::new(mapping), &mut findings)?;
 
     findings.sort_by(|a, b| (a.level, a.code, &a.subject).cmp(&(b.level, b.code, &b.subject)));
     let runtime = match runtime {
@@ -96,6 +83,31 @@ pub fn doctor_for_runtime(
         Runtime::Any => None,
     };
     Ok(Diagnosis { apk: apk.label().into(), tinker_id: apk.tinker_id(), runtime, findings })
+}
+
+fn check_loader(
+    apk: &Apk,
+    app: &Classes<'_>,
+    patterns: &[String],
+    names: &OriginalNames<'_>,
+    findings: &mut Vec<Finding>,
+) -> Result<()> {
+    let mut loader = Loader::of_apk(app, &apk.manifest, patterns);
+    share_supertypes(&mut loader, app, app)?;
+    findings.extend(check_main_dex(app, &loader, apk.manifest.min_sdk, names)?);
+    let sides = Sides::of(app, &loader)?;
+    let boundary = Boundary { app, apk, names, sides: &sides, loader: &loader };
+    boundary.check(&boundary.crossings(app)?, &[], findings)?;
+    // The classes behind these go away with them.
+    for reached in sides.loader.classes.values().filter(|reached| loader.contains(reached.user.descriptor())) {
+        let code = match is_helper(reached, &sides.loader, app) {
+            true if apk.manifest.min_sdk >= OWN_CLASS_LOADER => continue,
+            true => Code::LoaderHelperShared,
+            false => Code::LoaderUsesClass,
+        };
+        findings.push(on_reached(code, reached, &loader, names, "")?);
+    }
+    Ok(())
 }
 
 fn check_runtime(apk: &Apk, classes: &Classes<'_>, runtime: Runtime, findings: &mut Vec<Finding>) -> Result<()> {

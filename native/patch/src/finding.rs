@@ -60,6 +60,9 @@ codes! {
     BaseIdDiffers "base-id-differs" Error
         "The device rejects a patch whose TINKER_ID is not that of the installed app."
         "Remove the config field TINKER_ID, or give the base that has this id.";
+    BaseIdNumeric "base-id-numeric" Warning
+        "A device compares the number as its own Java prints it. Android before 7 may print other digits and reject the patch, and builds whose ids round alike accept each other's patches."
+        "Start later ids with a letter. The plugin does so.";
     NewIdMissing "new-id-missing" Warning
         "The patched app cannot report which fix it runs: NEW_TINKER_ID is null."
         "Build the fix with a tinkerId, or give the config field NEW_TINKER_ID.";
@@ -72,12 +75,21 @@ codes! {
     SigningKeyDiffers "signing-key-differs" Error
         "The device rejects a patch that is not signed with the installed app's certificate."
         "Sign with the key that signed the base. After a key rotation, that is the oldest key.";
-    RuntimeTooOld "runtime-too-old" Error
-        "The base's release of Tinker cannot rebuild this dex from a diff."
-        "Ship a full release with a newer Tinker, or waive this to send the whole dex.";
+    RuntimeTooOld "runtime-too-old" Warning
+        "The base's release of Tinker cannot rebuild this dex from a diff, so a patch carries the whole file."
+        "For small patches, ship a full release with Tinker 1.9.15 or later.";
     RuntimeUnknown "runtime-unknown" Note
         "The patch is made to suit every release that can read the base's dex files, which can cost some bytes."
         "Name the release with --runtime or tinkerPatch.runtime.";
+    RuntimeDiffers "runtime-differs" Warning
+        "The two releases rebuild a dex differently. The patch is made to suit both, which costs some bytes."
+        "Correct or remove --runtime or tinkerPatch.runtime.";
+    RuntimeBeforeAndroid14 "runtime-before-android-14" Warning
+        "Android 14 and later load no dex file that such an app can write to, so no patch of code works there."
+        "Ship a full release with Tinker 1.9.14.26 or later. Until then, deliver patches of code only to Android 13 and earlier.";
+    ApkHardened "apk-hardened" Fatal
+        "A packer hides the app's code, so a patch would describe the packer's files and not the fix."
+        "Give both APKs as they were before hardening, and set isProtectedApp.";
     RawDexTooOld "raw-dex-below-api-14" Error
         "Android before 4.0 loads a dex only from inside a zip."
         "Set dexMode to jar.";
@@ -87,6 +99,9 @@ codes! {
     ManifestDiffers "manifest-differs" Warning
         "Android goes on using the installed manifest, so this change takes no effect."
         "If the fix depends on it, ship a full release.";
+    ManifestValueChanged "manifest-value-changed" Error
+        "Android resolved this value when the app was installed, so the manifest keeps the old one while the app's code sees the new."
+        "Keep the resource's value, or ship a full release.";
     VersionNameChanged "version-name-changed" Note
         "PackageManager goes on reporting the installed version's name."
         "None is needed.";
@@ -105,6 +120,12 @@ codes! {
     HotplugStubsMissing "hotplug-stubs-missing" Warning
         "Tinker starts a new activity through a stub in the installed manifest, and fails without one."
         "Keep the ActivityStubs that Tinker's library adds to the manifest.";
+    HotplugUnreliable "hotplug-unreliable" Warning
+        "Tinker starts a new activity by hooking Android's internals, and its users report that this fails from Android 10."
+        "Try the patch on Android 10 or later. It is safer to show the screen in an activity that the base declares.";
+    ComponentUnpatched "component-unpatched" Warning
+        "Android can run this class in a process in which Tinker loads no patch, and there the base's version runs."
+        "If the fix must reach that process, ship a full release.";
     LoaderChanged "loader-changed" Error
         "Loader classes run from the base before the patch is loaded, so the change would have no effect."
         "Undo the change, or move the code into a class that the loader does not use.";
@@ -121,7 +142,7 @@ codes! {
         "The patched code would call the base's loader, which lacks this member, and crash."
         "Do not use it in the fix, or ship a full release.";
     LoaderMemberHidden "loader-member-hidden" Error
-        "From Android 7 patched code has a class loader of its own, so using a package-private part of the loader throws IllegalAccessError."
+        "From Android 7 patched code has a class loader of its own, so using a package-private or protected part of the loader throws IllegalAccessError."
         "Make it public before the base ships. In a fix, do not use it.";
     LoaderSharesType "loader-shares-type" Error
         "From Android 7 the loader and the patched code each have their own copy of this class, so passing one between them fails."
@@ -129,14 +150,17 @@ codes! {
     LoaderSharesState "loader-shares-state" Error
         "From Android 7 the patched code gets its own copy of this class, without the static state that the loader set."
         "List the class under dex.loader. Waive this if the patched code does not rely on that state.";
+    LoaderSharesLibrary "loader-shares-library" Warning
+        "From Android 7 the library belongs to the loader's class loader, so the patched code gets UnsatisfiedLinkError."
+        "Load the library only from code that runs after the patch, such as the ApplicationLike. If the base's loader already loads it, ship a full release.";
     LoaderUsesClass "loader-uses-class" Warning
-        "The loader runs the base's copy of this class, so no fix can change it safely."
+        "The loader runs the base's copy of this class, so no fix can change the part that it runs."
         "List the class under dex.loader, or stop using it from the loader.";
     LoaderDependencyChanged "loader-dependency-changed" Error
-        "The loader has loaded the base's copy. Before Android 7 the patched code links against that copy too; from 7 the loader alone keeps it."
+        "The loader goes on running the base's copy. Before Android 7 the patched code links against that copy too."
         "Leave the class as it is and put the fix in a new one, or ship a full release.";
     LoaderHelperCopied "loader-helper-copied" Note
-        "The loader keeps the base's version of this compiler-made class. The patched code gets its own, with the suffix $hotpatch, and each class that uses it is sent again."
+        "The loader keeps the base's version of this class, which a compiler named. The patched code gets its own, with the suffix $hotpatch, and each class that uses it is sent again."
         "Build bases with the plugin, which gives the loader its own copies.";
     LoaderHelperShared "loader-helper-shared" Warning
         "The compiler moved loader code into a class that the app shares. Before Android 7, a fix that changes that class has to send all its users again."
@@ -168,6 +192,9 @@ codes! {
     DexNameClash "dex-name-clash" Fatal
         "The device keeps all patched dex files in one folder, and loads every classesN.dex as the app's own."
         "Rename the file, or take it out of the dex patterns.";
+    DexArchiveIncomplete "dex-archive-incomplete" Error
+        "Tinker rebuilds only the classes.dex of a jar, so the patched jar lacks its other entries."
+        "Take the jar out of the dex patterns, so that it travels as an asset, or ship a full release.";
     DexSentWhole "dex-sent-whole" Note
         "The device gets this dex as a whole file."
         "None is needed.";
@@ -186,6 +213,12 @@ codes! {
     LibraryRemoved "library-removed" Warning
         "A patch cannot delete a library, so the app can still load the installed one."
         "If it must not be loaded, remove the code that loads it.";
+    LibraryNotLoaded "library-not-loaded" Error
+        "Tinker rebuilds the file, but the app goes on loading the installed one, or fails to find a new one."
+        "Call TinkerLoadLibrary.installNavitveLibraryABI in the ApplicationLike, and then load the library by name. The fix itself can add that. If the app finds the rebuilt file by other means, waive this.";
+    LibraryEmpty "library-empty" Warning
+        "Tinker loads no patch that holds an empty library, so this one is left out."
+        "If the app needs the file, give it some content.";
     ResourceIdMoved "resource-id-moved" Error
         "The system looks ids up in the installed APK, so notifications, widgets and the launcher would get another resource."
         "Build the fix with the base's ids: the plugin does so when it is given the base.";
@@ -210,6 +243,15 @@ codes! {
     LauncherResourceChanged "launcher-resource-changed" Warning
         "The launcher and Settings read the installed APK, so only the app itself shows the change."
         "To change it everywhere, ship a full release.";
+    SystemResourceChanged "system-resource-changed" Warning
+        "The system reads this from the installed APK, so only the app itself sees the change."
+        "To change it everywhere, ship a full release.";
+    RemoteResourceChanged "remote-resource-changed" Error
+        "Notifications, widgets and shortcuts are drawn from the installed APK. A changed resource stays as it was there, and a new one crashes the app."
+        "Use a resource that the base has, or pass a bitmap. Otherwise ship a full release.";
+    TooManyEntries "too-many-entries" Fatal
+        "Tinker's zip code counts up to 65,535 entries, so it would lose some of the app's resources."
+        "Send the resources as an overlay, or ship a full release with fewer files.";
     ResourceCopyStale "resource-copy-stale" Warning
         "This entry is patched as code or as a library. Opened as an asset or a resource, it is not the new version."
         "Load it through Tinker, or let only a res pattern match it.";

@@ -11,10 +11,10 @@ use hotpatch_dex::draft::{keep_only_methods, rename_classes};
 use hotpatch_dex::{Dex, Section, Use, access};
 
 use crate::Result;
-use crate::check::loader_boundary::NATIVE_MULTIDEX;
+use crate::check::boundary::NATIVE_MULTIDEX;
 use crate::compare::code::{Classes, Located};
 use crate::compare::loader::{HELPER_PACKAGE, Loader, is_loader_helper};
-use crate::compare::reach::{Reach, reach};
+use crate::compare::reach::Reach;
 use crate::open::{DexFile, class_n_name};
 use crate::r8_output::{self, NamedDex, checked_dex};
 
@@ -33,7 +33,7 @@ pub fn isolate_loader(
     let files = written.iter().map(|(name, bytes)| DexFile::parse(&label, name, bytes)).collect::<Result<Vec<_>>>()?;
     let app = Classes::new(files.iter().collect());
     let loader = Loader::new(&app, Some(application_class), loader_patterns);
-    let reach = reach(&app, &loader)?;
+    let reach = Reach::of_loader(&app, &loader)?;
     let helpers = copyable(&app, &reach)?;
     if helpers.is_empty() {
         return Ok(0);
@@ -66,10 +66,11 @@ pub fn isolate_loader(
 /// names nothing of the app but other such helpers.
 fn copyable<'a>(app: &Classes<'a>, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8]>> {
     let mut needs = Vec::new();
-    for (&name, reached) in reach.iter().filter(|(_, it)| it.class.is_synthetic() && it.is_only_called) {
+    for (&name, reached) in reach.classes.iter().filter(|(_, it)| it.class.is_synthetic() && it.is_only_called) {
         let (class, mut named) = (reached.class, Vec::from_iter(reached.class.class()?.supertypes()));
         let mut is_public = class.access_flags() & access::PUBLIC != 0;
-        for method in class.members()?.of(Section::Methods).filter(|method| reached.methods.contains(&method.id)) {
+        let called = reach.methods_of(name);
+        for method in class.members()?.of(Section::Methods).filter(|method| called.contains(&method.id)) {
             is_public &= method.access_flags & access::PUBLIC != 0;
             let catalog = class.file.catalog()?;
             let own = Use { section: Section::Methods, index: method.id, opcode: None };
@@ -95,9 +96,10 @@ fn draft(file: &DexFile<'_>, reach: &Reach<'_>, helpers: &BTreeSet<&[u8]>) -> Re
     }
     let cut = keep_only_methods(file.catalog()?, |class| {
         let helper = reach
+            .classes
             .get(class.descriptor())
             .filter(|it| helpers.contains(class.descriptor()) && ptr::addr_eq(it.class.file, file));
-        helper.map(|helper| helper.methods.iter().copied().collect())
+        helper.map(|_| reach.methods_of(class.descriptor()).into_iter().collect())
     });
     let cut = cut.map_err(|error| file.damaged(error))?;
     Ok(rename_classes(&Dex::parse(&cut).map_err(|error| file.damaged(error))?, rename))

@@ -44,14 +44,29 @@ pub(crate) fn extension(path: &str) -> &str {
 pub(crate) fn join_records(records: impl IntoIterator<Item = String>) -> Vec<u8> {
     let mut text = Vec::new();
     for record in records {
-        let fits_at = |start: usize| {
-            (start.next_multiple_of(PIECE) - start..record.len()).step_by(PIECE).all(|at| record.is_char_boundary(at))
-        };
-        let start = (text.len()..text.len() + PIECE).find(|&start| fits_at(start)).unwrap_or(text.len());
+        let start = place(&record, text.len()).unwrap_or(text.len());
         text.resize(start, b'\n');
         text.extend(record.bytes());
     }
     text
+}
+
+/// The first offset from `earliest` at which no character of the record lies across two pieces.
+fn place(record: &str, earliest: usize) -> Option<usize> {
+    let fits_at = |&start: &usize| {
+        (start.next_multiple_of(PIECE) - start..record.len()).step_by(PIECE).all(|at| record.is_char_boundary(at))
+    };
+    (earliest..earliest + PIECE).find(fits_at)
+}
+
+/// A block of `res_meta.txt`. No blank line may stand inside one, so a block that fits nowhere is cut into several.
+pub(crate) fn block_records(title: &str, lines: &[String]) -> Vec<String> {
+    let block = format!("{title}:{}\n{}\n", lines.len(), lines.join("\n"));
+    if lines.len() == 1 || place(&block, 0).is_some() {
+        return vec![block];
+    }
+    let (first, second) = lines.split_at(lines.len() / 2);
+    [block_records(title, first), block_records(title, second)].concat()
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use hotpatch_dex::names::{java_type, text};
 use hotpatch_dex::{Dex, Section};
 
 use crate::Result;
+use crate::flow::Method;
 use crate::mapping::Mapping;
 
 /// The mapping is read on first use, as most runs name nothing.
@@ -47,6 +48,10 @@ impl<'a> OriginalNames<'a> {
             }
             None => name,
         })
+    }
+
+    pub fn method(&self, method: &Method<'_>) -> Result<String> {
+        self.qualified_member(method.dex(), Section::Methods, method.member.id)
     }
 
     /// With its class.

@@ -168,6 +168,17 @@ fn java_float_text(number: f32) -> String {
     if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
         return format!("{number:?}");
     }
-    let scientific = format!("{number:E}");
+    let scientific = match whole_digits(number.abs()) {
+        Some(digits) => format!("{}{digits:E}", if number < 0.0 { "-" } else { "" }),
+        None => format!("{number:E}"),
+    };
     if scientific.contains('.') { scientific } else { scientific.replace('E', ".0E") }
+}
+
+/// From Android 7, a float that a `long` can hold is not printed as briefly as it could be. It is rounded only to the
+/// highest power of ten within a quarter of the distance to its neighbour.
+fn whole_digits(number: f32) -> Option<u64> {
+    let whole = (1.0..i64::MAX as f32).contains(&number).then_some(number as u64)?;
+    let unit = 10u64.pow((1u64 << whole.ilog2().saturating_sub(25)).ilog10());
+    Some((whole + unit / 2) / unit * unit)
 }

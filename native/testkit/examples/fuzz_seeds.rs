@@ -14,7 +14,15 @@ const SEPARATOR: &[u8] = b"--next file--";
 const PROGRAM: &str = include_str!("../../delta/tests/dexdiff/Shop.java");
 const FIX: &str = "\nRunnable audit = () -> System.out.println(\"audit\" + count);\naudit.run();";
 const VALUES: &str = r#"<resources><string name="title">A <b>bold</b> é</string><string name="alias">@string/title</string>
+<attr name="first" format="reference"/><attr name="second" format="string"/>
 <dimen name="gap">4dp</dimen><style name="Plain"><item name="android:text">@string/alias</item></style></resources>"#;
+const LAYOUT: &str = r#"<Outer xmlns:android="http://schemas.android.com/apk/res/android" style="@style/Plain"
+xmlns:app="http://schemas.android.com/apk/res-auto" android:id="@+id/outer" app:first="@dimen/gap" app:second="two">
+<view class="a.B" app:first="?attr/second"/></Outer>"#;
+const IDS: &str = "@interface Icon { int[] value(); } @Icon(0x7f010001) class Ids { static final int A = 0x7f010002;
+static long wide() { return 0x7f010003; } static int[] all() { return new int[] {0x7f010000, 0x7f010001, 0x7f020005}; }
+static int of(int id) { switch (id) { case 0x7f010001: return 1; case 0x7f010002: return 0x7f020000; case 0x7f010003: return 3; }
+switch (id) { case 0x7f010001: return 4; case 0x7f050001: return 5; case 0x7f090001: return 6; } return 0; } }";
 const MANIFEST: &str = r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="a.b"
 android:versionCode="1" android:versionName="@string/alias"><uses-sdk android:minSdkVersion="21"/>
 <application android:name=".App"><meta-data android:name="gap" android:value="@dimen/gap"/></application></manifest>"#;
@@ -54,12 +62,14 @@ fn main() {
 }
 
 fn code(seeds: &mut Seeds) {
+    seeds.add("overlay_code", &[&d8(21, &[IDS], &DexOptions::default())[0]]);
     let fixed = PROGRAM.replace("// The fix goes here.", FIX);
     for (api, no_desugaring) in [(21, false), (26, true)] {
         let options = DexOptions { no_desugaring, ..DexOptions::default() };
         let [old, new] = [PROGRAM, &fixed].map(|source| d8(api, &[source], &options).remove(0));
         seeds.add("dex", &[&old, &new]);
         seeds.add("dex", &[&new, &old]);
+        seeds.add("overlay_code", &[&new]);
         // The published Tinker reads only the older dex format.
         if !no_desugaring {
             for (old, new) in [(&old, &new), (&new, &old)] {
@@ -74,6 +84,7 @@ fn resources(seeds: &mut Seeds) {
     let plain = ApkBuilder::new()
         .manifest(MANIFEST)
         .resource("values/values.xml", VALUES)
+        .resource("layout/main.xml", LAYOUT)
         .resource("values-b+sr+Latn-land-v26/values.xml", r#"<resources><string name="title">B</string></resources>"#);
     for builder in [plain.clone(), plain.link_argument("--enable-sparse-encoding")] {
         let apk = builder.build();
@@ -81,6 +92,9 @@ fn resources(seeds: &mut Seeds) {
         let table = &entries["resources.arsc"].content;
         seeds.add("zip", &[&apk]);
         seeds.add("resource_table", &[table]);
+        seeds.add("overlay_table", &[table]);
+        seeds.add("overlay_table", &[table, table]);
+        seeds.add("overlay_xml", &[&entries["res/layout/main.xml"].content, b"a.b"]);
         seeds.add("compiled_xml", &[&entries["AndroidManifest.xml"].content, table]);
     }
 }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 use crate::archive::{Entry, read_zip, write_zip};
-use crate::cache::cached;
+use crate::cache::{cached, sha256};
 use crate::dex::dex_name;
 use crate::{maven, tool};
 
@@ -145,7 +146,20 @@ impl ApkBuilder {
         tool::write(path.as_ref().to_owned(), self.build())
     }
 
+    /// Most fixtures differ only in code, so each set of resources is linked once.
     fn link(&self) -> Vec<u8> {
+        static LINKED: Mutex<BTreeMap<String, Vec<u8>>> = Mutex::new(BTreeMap::new());
+        let linked = || LINKED.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = sha256(format!("{:?}", Self { entries: BTreeMap::new(), ..self.clone() }).as_bytes());
+        let known = linked().get(&key).cloned();
+        known.unwrap_or_else(|| {
+            let apk = self.link_with_aapt2();
+            linked().insert(key, apk.clone());
+            apk
+        })
+    }
+
+    fn link_with_aapt2(&self) -> Vec<u8> {
         let scratch = tool::scratch();
         let folder = scratch.path();
         tool::write(folder.join("AndroidManifest.xml"), self.manifest.clone().unwrap_or_else(|| self.plain_manifest()));

@@ -25,15 +25,19 @@ impl Entry {
 
 /// The files of a zip, by name.
 pub fn read_zip(zip: &[u8]) -> BTreeMap<String, Entry> {
+    read_zip_where(zip, |_| true)
+}
+
+pub(crate) fn read_zip_where(zip: &[u8], is_wanted: impl Fn(&str) -> bool) -> BTreeMap<String, Entry> {
     let mut archive = ZipArchive::new(Cursor::new(zip)).expect("a zip file");
     let mut entries = BTreeMap::new();
     for index in 0..archive.len() {
         let mut file = archive.by_index(index).expect("a readable entry");
-        let mut content = Vec::new();
-        file.read_to_end(&mut content).expect("an intact entry");
-        if file.is_file() {
-            let stored = file.compression() == CompressionMethod::Stored;
-            entries.insert(crate::tool::text(file.name_raw()), Entry { content, stored });
+        let name = crate::tool::text(file.name_raw());
+        if file.is_file() && is_wanted(&name) {
+            let mut content = Vec::new();
+            file.read_to_end(&mut content).expect("an intact entry");
+            entries.insert(name, Entry { content, stored: file.compression() == CompressionMethod::Stored });
         }
     }
     entries

@@ -12,6 +12,7 @@ use crate::{maven, tool};
 
 const JAVA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/java");
 const PACKAGES: &str = include_str!("../java/packages.txt");
+const DEFAULT_R8: &str = "8.5.35";
 
 /// The class path of `hotpatch.testkit.Main`.
 pub fn java_classpath() -> OsString {
@@ -42,8 +43,10 @@ fn other_release() -> Vec<PathBuf> {
 }
 
 fn packages() -> PathBuf {
-    cached("packages", PACKAGES, |folder| {
-        let lines = PACKAGES.lines().filter(|line| !line.starts_with('#'));
+    let r8 = env::var("HOTPATCH_R8").unwrap_or_else(|_| DEFAULT_R8.to_owned());
+    let packages = format!("{PACKAGES}tools com.android.tools:r8:{r8}\n");
+    cached("packages", &packages, |folder| {
+        let lines = packages.lines().filter(|line| !line.starts_with('#'));
         maven::copy(folder, lines.filter_map(|line| line.split_once(' ')));
         unpack_libraries(&folder.join("tools"));
     })

@@ -60,7 +60,7 @@ fn compile(
     options: &DexOptions,
     compiler_arguments: &[&str],
 ) -> Vec<Vec<u8>> {
-    build("javac", &[&[tool::path_text(folder)], sources].concat());
+    build("javac", &[&[tool::path_text(folder), ""], sources].concat());
     let (min_api, classes) = (min_api.to_string(), folder.join("classes.jar"));
     let profile = options.startup_profile.as_ref().map(|text| tool::write(folder.join("startup.txt"), text));
     let mut arguments = vec!["--min-api", &min_api, "--output", tool::path_text(folder), tool::path_text(&classes)];
@@ -69,6 +69,10 @@ fn compile(
     arguments.extend(profile.iter().flat_map(|profile| ["--startup-profile", tool::path_text(profile)]));
     arguments.extend(options.arguments.iter().map(String::as_str));
     build(compiler, &arguments);
+    read_dexes(folder)
+}
+
+pub(crate) fn read_dexes(folder: &Path) -> Vec<Vec<u8>> {
     (1..).map_while(|number| fs::read(folder.join(dex_name(number))).ok()).collect()
 }
 
@@ -76,7 +80,7 @@ pub(crate) fn dex_name(number: usize) -> String {
     if number == 1 { "classes.dex".to_owned() } else { format!("classes{number}.dex") }
 }
 
-fn build(operation: &str, arguments: &[&str]) -> Vec<Vec<u8>> {
+pub(crate) fn build(operation: &str, arguments: &[&str]) -> Vec<Vec<u8>> {
     let fields: Vec<&[u8]> = arguments.iter().map(|argument| argument.as_bytes()).collect();
     jvm::call(operation, &fields).unwrap_or_else(|error| panic!("{operation} refuses the fixture: {error}"))
 }

@@ -1,14 +1,16 @@
-//! Real tools for hotpatch's tests: fixture builders and Tinker's published appliers.
+//! Real tools for hotpatch's tests: fixture builders, Tinker's published appliers, and Android's runtime.
 //!
 //! This crate uses no other hotpatch crate, so that it cannot share their mistakes. An `Err` always means that the
 //! thing under test was refused. A missing tool or a faulty fixture panics.
 //!
 //! Packages are fetched with `mvn` and `npm` into `$XDG_CACHE_HOME/hotpatch/testkit`. To test against another Tinker
 //! release, put its classes in `HOTPATCH_TINKER_CLASSPATH` and its number in `HOTPATCH_TINKER_RELEASE`.
+//! `HOTPATCH_R8` names another version of D8 and R8.
 
 mod apidemos;
 mod apk;
 mod archive;
+mod art;
 mod browser;
 mod cache;
 mod classpath;
@@ -25,6 +27,7 @@ mod tool;
 pub use apidemos::{ApkPair, apidemos_pairs};
 pub use apk::{ApkBuilder, aapt2, android_framework};
 pub use archive::{Entry, read_zip, write_zip};
+pub use art::{ClassLoaders, Compiler, Phone, TinkerApp, app_key, native_library};
 pub use browser::in_browser;
 pub use classpath::{generator_classpath, java_classpath};
 pub use dex::{DexOptions, R8Output, d8, dexdump_verify, disassemble, r8, smali};

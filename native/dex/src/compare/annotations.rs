@@ -2,9 +2,11 @@ use rustc_hash::FxHashMap;
 
 use super::BuildAnnotations;
 use crate::bytes::Cursor;
-use crate::{Class, Print, Result, Section};
+use crate::{Class, Dex, Print, Result, Section};
 
 const VISIBILITY_BUILD: u8 = 0;
+/// ART and its compiler read these at build visibility: `@CriticalNative` changes how a method is called.
+const READ_BY_ART: &[u8] = b"Ldalvik/annotation/";
 
 /// The annotations of a class and its members, as prints.
 #[derive(Default)]
@@ -46,11 +48,10 @@ impl Directory {
 fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Vec<Print>> {
     let mut prints = Vec::new();
     if offset != 0 {
-        let data = class.dex().data();
-        let mut cursor = Cursor::new(data, offset as usize);
+        let mut cursor = Cursor::new(class.dex().data(), offset as usize);
         for _ in 0..cursor.u32()? {
             let annotation = cursor.u32()?;
-            if build == BuildAnnotations::Count || !is_build_annotation(data, annotation) {
+            if build == BuildAnnotations::Count || !is_unseen_annotation(class.dex(), annotation) {
                 prints.extend(class.catalog.print(Section::Annotations, annotation));
             }
         }
@@ -58,6 +59,10 @@ fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Ve
     Ok(prints)
 }
 
-pub(crate) fn is_build_annotation(data: &[u8], offset: u32) -> bool {
-    data.get(offset as usize) == Some(&VISIBILITY_BUILD)
+/// Whether no running app can tell that the annotation at this offset is there.
+pub(crate) fn is_unseen_annotation(dex: &Dex<'_>, offset: u32) -> bool {
+    let mut item = Cursor::new(dex.data(), offset as usize);
+    let is_read_by_art =
+        |index: u32| index < dex.count(Section::Types) && dex.descriptor(index).starts_with(READ_BY_ART);
+    item.u8().is_ok_and(|visibility| visibility == VISIBILITY_BUILD) && !item.uleb().is_ok_and(is_read_by_art)
 }

@@ -9,11 +9,12 @@ mod code;
 use rustc_hash::FxHashMap;
 
 use self::annotations::Directory;
-pub(crate) use self::annotations::is_build_annotation;
+pub(crate) use self::annotations::is_unseen_annotation;
 pub use self::code::{Alias, behaviour};
 use crate::{Class, Member, Print, Result, Section};
 
 /// Whether annotations of build visibility count. Android shows them to apps that target API 23 or lower.
+/// Those in `dalvik.annotation` always count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BuildAnnotations {
     Count,

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use crate::bytes::{Cursor, u32_at};
-use crate::compare::is_build_annotation;
-use crate::{Catalog, Section};
+use crate::compare::is_unseen_annotation;
+use crate::{Catalog, Dex, Section};
 
 /// Works on one file, whose items its catalog has checked.
 pub(super) struct Stripper<'a> {
+    dex: &'a Dex<'a>,
     data: &'a [u8],
     /// The offsets of the sets on fields and parameters, which stay whole.
     exact: FxHashSet<u32>,
@@ -20,7 +21,7 @@ impl<'a> Stripper<'a> {
         let of_fields = offsets(Section::Directories)
             .flat_map(|at| words(data, at + 16, 2 * u32_at(data, at + 4)).skip(1).step_by(2));
         let of_parameters = offsets(Section::AnnotationRefLists).flat_map(|at| words(data, at + 4, u32_at(data, at)));
-        Self { data, exact: of_fields.chain(of_parameters).collect() }
+        Self { dex: catalog.dex(), data, exact: of_fields.chain(of_parameters).collect() }
     }
 
     /// A directory or a set without them, or `None` if it has none to lose.
@@ -49,7 +50,7 @@ impl<'a> Stripper<'a> {
 
     /// The annotations in a set that an app can see.
     fn lasting(&self, set: usize) -> impl Iterator<Item = u32> {
-        words(self.data, set + 4, u32_at(self.data, set)).filter(|&it| !is_build_annotation(self.data, it))
+        words(self.data, set + 4, u32_at(self.data, set)).filter(|&it| !is_unseen_annotation(self.dex, it))
     }
 }
 

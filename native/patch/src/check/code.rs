@@ -5,11 +5,8 @@ use std::ptr;
 use hotpatch_delta::Runtime;
 
 use crate::Result;
-use crate::compare::app_code::CodeComparison;
 use crate::compare::code::{Located, Unit};
 use crate::finding::{Code, Finding};
-use crate::meta::{SELF_TEST_DEX, split_path};
-use crate::open::class_n_number;
 use crate::original_names::OriginalNames;
 use crate::pipeline::Comparison;
 
@@ -17,8 +14,8 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     let Some(code) = &comparison.code else { return Ok(()) };
     let request = comparison.settings.request;
     let names = &comparison.settings.names;
-    super::loader::check(comparison, code, names.each_ref(), findings)?;
-    check_file_names(code, findings);
+    super::loader::check(comparison, code, findings)?;
+    super::dex_files::check(comparison, code, findings)?;
     if !code.needs_patch() {
         return Ok(());
     }
@@ -27,9 +24,11 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
         findings.push(Finding::new(Code::BaseHasNoCode, base, "it has no classes.dex"));
     } else if request.is_protected_app {
         findings.push(Finding::new(Code::ProtectedCodeInlined, base, "isProtectedApp replaces single classes"));
-    } else if code.runtime == Runtime::Any {
+    } else if code.runtime == Runtime::Any && comparison.settings.release.is_none() {
         findings.push(Finding::new(Code::RuntimeUnknown, base, "it names no release of Tinker"));
     }
+    findings.extend(super::base::check_release(comparison.old, &main.old, comparison.settings.release));
+    findings.extend(super::components::unpatched(comparison, code));
     check_duplicates(main, &names[1], findings)?;
     if request.old_mapping.is_some() && request.new_mapping.is_some() {
         super::names::check(code, names, comparison.new.label(), findings)?;
@@ -44,17 +43,6 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
         );
     }
     Ok(())
-}
-
-fn check_file_names(code: &CodeComparison<'_>, findings: &mut Vec<Finding>) {
-    let others: Vec<&str> = code.units[1..].iter().map(|(unit, _)| unit.new.files[0].path).collect();
-    for &path in &others {
-        let name = split_path(path).1;
-        let shared = others.iter().any(|&other| other != path && split_path(other).1 == name);
-        if shared || name == SELF_TEST_DEX || class_n_number(name).is_some() {
-            findings.push(Finding::new(Code::DexNameClash, path, format!("the name {name} is taken")));
-        }
-    }
 }
 
 fn check_duplicates(main: &Unit<'_>, names: &OriginalNames<'_>, findings: &mut Vec<Finding>) -> Result<()> {

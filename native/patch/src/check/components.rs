@@ -2,15 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use hotpatch_res::{Element, Manifest, attr};
+use hotpatch_res::{Element, Manifest, ResourceId, attr};
 
 use super::content::{Side, with_tables};
 use super::declarations::COMPONENTS;
 use crate::Result;
+use crate::compare::app_code::CodeComparison;
+use crate::compare::loader::class_descriptor;
 use crate::finding::{Code, Finding};
 use crate::pipeline::Comparison;
 
 const STUB_PREFIX: &str = "com.tencent.tinker.loader.hotplug.ActivityStubs";
+const BACKUP_AGENT: ResourceId = ResourceId(0x0101_027f);
+const ISOLATED_PROCESS: ResourceId = ResourceId(0x0101_03a9);
+const ZYGOTE_PRELOAD_NAME: ResourceId = ResourceId(0x0101_059d);
 
 /// The new APK's components of one kind that the base lacks, with their class names.
 pub(crate) fn added<'a>(comparison: &Comparison<'a>, tag: &'a str) -> Vec<(String, &'a Element)> {
@@ -39,6 +44,7 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     }
     with_tables(comparison, |[_, new]| {
         for (name, activity) in activities {
+            findings.extend(hotplug.then(|| Finding::new(Code::HotplugUnreliable, &name, "it is a new activity")));
             findings.extend(beyond_stubs(new, activity).map(|why| Finding::new(Code::HotplugUnsupported, name, why)));
         }
         Ok(())
@@ -54,4 +60,28 @@ fn beyond_stubs(new: Side<'_>, activity: &Element) -> Option<String> {
     let process = resolved(attr::PROCESS).filter(|name| name.starts_with(':'));
     let reasons: Vec<String> = exported.into_iter().chain(process.map(|name| format!("it runs in {name}"))).collect();
     (!reasons.is_empty()).then(|| reasons.join(", and "))
+}
+
+/// The changed classes that Android runs without the application class, or without access to the app's files.
+pub(super) fn unpatched(comparison: &Comparison<'_>, code: &CodeComparison<'_>) -> Vec<Finding> {
+    let manifest = &comparison.old.manifest;
+    let is_isolated =
+        |service: &Element| service.attribute(ISOLATED_PROCESS).and_then(|it| it.value.boolean()) == Some(true);
+    let isolated = declared(manifest, "service").filter(|(_, service)| is_isolated(service));
+    let mut classes: Vec<(String, &str)> = isolated.map(|(name, _)| (name, "it is an isolated service")).collect();
+    for (attribute, role) in
+        [(BACKUP_AGENT, "it is the backupAgent"), (ZYGOTE_PRELOAD_NAME, "it is the zygotePreloadName")]
+    {
+        classes.extend(
+            manifest.application().and_then(|it| it.string(attribute)).map(|name| (manifest.class_name(name), role)),
+        );
+    }
+    let is_changed = |name: &str| {
+        code.changes().any(|it| it.descriptor == class_descriptor(name).as_bytes() && it.changes_behaviour())
+    };
+    classes
+        .into_iter()
+        .filter(|(name, _)| is_changed(name))
+        .map(|(name, role)| Finding::new(Code::ComponentUnpatched, name, role))
+        .collect()
 }

@@ -10,7 +10,10 @@ use crate::open::Apk;
 use crate::pipeline::Comparison;
 
 /// What aapt2 calls every resource when it collapses names.
-const COLLAPSED_NAME: &str = "0_resource_name_obfuscated";
+pub(super) const COLLAPSED_NAME: &str = "0_resource_name_obfuscated";
+
+/// Values as text, each with its configuration.
+pub(super) type Values = BTreeSet<(Vec<u8>, String)>;
 
 /// One APK, with its table if that is at hand.
 #[derive(Clone, Copy)]
@@ -65,6 +68,13 @@ impl Node {
 impl<'a> Side<'a> {
     pub fn resource(&self, id: ResourceId) -> Option<&'a Resource<'a>> {
         self.table?.resource(id)
+    }
+
+    /// This side's resource of the same name as one of the other side.
+    pub fn counterpart(&self, other: &Resource<'_>) -> Option<&'a Resource<'a>> {
+        let is_namesake = |own: &&Resource<'_>| (&own.type_name, &own.name) == (&other.type_name, &other.name);
+        let elsewhere = || self.table?.resources().find(is_namesake).filter(|_| other.name != COLLAPSED_NAME);
+        self.resource(other.id).filter(is_namesake).or_else(elsewhere)
     }
 
     /// The name by which `Resources.getIdentifier` finds it.
@@ -130,28 +140,48 @@ impl<'a> Side<'a> {
     }
 
     /// Everything that decides how an attribute's value looks, in each configuration.
-    pub(super) fn appearance(&self, attribute: &Attribute) -> Result<BTreeSet<(Vec<u8>, String)>> {
+    pub(super) fn appearance(&self, attribute: &Attribute) -> Result<Values> {
         match attribute.value.reference().filter(|&id| self.resource(id).is_some()) {
             Some(id) => self.content(id),
             None => Ok([(Vec::new(), self.text(attribute))].into()),
         }
     }
 
-    /// The values of a resource and of all that it refers to, each with its configuration.
-    pub(super) fn content(&self, id: ResourceId) -> Result<BTreeSet<(Vec<u8>, String)>> {
-        let (mut content, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![id]);
+    /// As [`Self::appearance`], for a value of the table.
+    pub(super) fn look(&self, value: Option<Value>) -> Result<Values> {
+        match value.and_then(Value::reference).filter(|&id| self.resource(id).is_some()) {
+            Some(id) => self.content(id),
+            None => Ok(value.map(|value| (Vec::new(), self.value_text(value))).into_iter().collect()),
+        }
+    }
+
+    /// The values of a resource and of all that it refers to.
+    pub(super) fn content(&self, id: ResourceId) -> Result<Values> {
+        let (mut content, mut seen, mut pending) = (Values::new(), BTreeSet::new(), vec![id]);
         while let Some(id) = pending.pop() {
-            let Some(resource) = self.resource(id).filter(|_| seen.insert(id)) else { continue };
-            for entry in &resource.entries {
-                pending.extend(entry.values().filter_map(Value::reference));
-                let text = match self.path(resource, entry.content).and_then(|path| self.apk.entry(&path)) {
-                    Some(file) => self.file_text(&self.apk.read(file)?, &mut pending),
-                    None => entry.values().map(|value| self.value_text(value)).collect::<Vec<_>>().join("\n"),
-                };
-                content.insert((entry.config.bytes().to_vec(), text));
+            if let Some(resource) = self.resource(id).filter(|_| seen.insert(id)) {
+                content.extend(self.values(resource, &mut pending)?);
             }
         }
         Ok(content)
+    }
+
+    /// The values of a resource alone.
+    pub(super) fn own_content(&self, resource: &Resource<'_>) -> Result<Values> {
+        self.values(resource, &mut Vec::new())
+    }
+
+    fn values(&self, resource: &Resource<'_>, referred: &mut Vec<ResourceId>) -> Result<Values> {
+        let mut values = Values::new();
+        for entry in &resource.entries {
+            referred.extend(entry.values().filter_map(Value::reference));
+            let text = match self.path(resource, entry.content).and_then(|path| self.apk.entry(&path)) {
+                Some(file) => self.file_text(&self.apk.read(file)?, referred),
+                None => entry.values().map(|value| self.value_text(value)).collect::<Vec<_>>().join("\n"),
+            };
+            values.insert((entry.config.bytes().to_vec(), text));
+        }
+        Ok(values)
     }
 
     fn file_text(&self, bytes: &[u8], referred: &mut Vec<ResourceId>) -> String {

@@ -20,7 +20,9 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     // Only the installer reads the start-up profiles.
     let assets =
         names.filter(|it| it.starts_with("assets/") && !it.starts_with("assets/dexopt/") && !it.ends_with('/'));
-    let missed = assets.filter(|name| !settings.resources.matches(name));
+    // An overlay lies over the installed resources, so it need not hold the unchanged ones.
+    let is_rebuilt = comparison.delivery.overlay().is_none();
+    let missed = assets.filter(|name| is_rebuilt && !settings.resources.matches(name));
     findings.extend(missed.map(|name| Finding::new(Code::ResourceNotCovered, name, "no res pattern matches it")));
 
     with_tables(comparison, |[old, new]| {
@@ -29,6 +31,7 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
         let patched = table_is_sent.then(|| named_files(new));
         for (path, resource) in patched.as_ref().unwrap_or(&installed) {
             let problem = file_problem(comparison, path, resource, installed.get(path).copied());
+            let problem = problem.filter(|&(code, _)| is_rebuilt || code != Code::ResourceNotCovered);
             findings.extend(
                 problem.map(|(code, why)| {
                     Finding::new(code, path, format!("it holds {}, and {why}", full_name(resource)))

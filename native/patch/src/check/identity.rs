@@ -20,6 +20,7 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
         }
         _ => {}
     }
+    findings.extend(super::base::check_id(old));
     let id = |field: &str, apk: &Apk| {
         settings.request.package_fields.get(field).map(|id| id.trim().to_owned()).or_else(|| apk.tinker_id())
     };

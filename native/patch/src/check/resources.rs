@@ -5,10 +5,12 @@ use std::collections::BTreeSet;
 use hotpatch_res::{Resource, Table};
 use rustc_hash::FxHashMap;
 
+use super::collapsed_ids::moved_ids;
 use super::content::{Side, full_name, references, with_tables};
 use crate::Result;
 use crate::finding::{Code, Finding};
 use crate::open::TABLE;
+use crate::pair::Pair;
 use crate::pattern::FilePatterns;
 use crate::pipeline::Comparison;
 use crate::settings::Role;
@@ -25,7 +27,14 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
     }
     with_tables(comparison, |sides| {
         let [Some(before), Some(after)] = sides.map(|side| side.table) else { return Ok(()) };
-        check_ids(comparison, before, after, findings);
+        // An overlay leaves the base's ids as they are.
+        if comparison.delivery.overlay().is_none() {
+            check_ids(comparison, before, after, findings);
+            for (from, to) in moved_ids(Pair { base: sides[0], fix: sides[1] })? {
+                let subject = before.resource(from).map_or_else(|| from.to_string(), full_name);
+                findings.push(Finding::new(Code::ResourceIdMoved, subject, format!("{from} became {to}")));
+            }
+        }
         if table_is_held_back && let Some(added) = after.resources().find(|it| before.resource(it.id).is_none()) {
             let detail = format!("the base's table lacks {}", full_name(added));
             findings.push(Finding::new(Code::IgnoredEntryNeeded, TABLE, detail));

@@ -42,9 +42,17 @@ const BOOKKEEPING: &[&str] = &[
     "firebase-*.properties",
 ];
 
+const RESOURCE_FOLDERS: [&str; 3] = ["assets/", "res/", "r/"];
+
 pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let bookkeeping = FilePatterns::new(&BOOKKEEPING.iter().map(|&it| it.into()).collect::<Vec<_>>());
     let mut resource_files = None;
+    let mut is_in_table = |name: &str| -> Result<bool> {
+        if resource_files.is_none() {
+            resource_files = Some(files_in_table(comparison)?);
+        }
+        Ok(resource_files.as_ref().is_some_and(|files| files.contains(name)))
+    };
     for &EntryChange { name, role, old, new } in comparison.entries {
         let is_library = role == Role::Library || (role == Role::Other && abi(name).is_some());
         let is_code = class_n_number(name).is_some();
@@ -53,25 +61,26 @@ pub(super) fn check(comparison: &Comparison<'_>, findings: &mut Vec<Finding>) ->
             Role::Dex | Role::Library if new.is_some() && comparison.settings.resources.matches(name) => {
                 Code::ResourceCopyStale
             }
-            Role::Dex | Role::Library | Role::Resource => continue,
-            Role::Other if name.starts_with("META-INF/services/") && !name.ends_with('/') => {
+            Role::Dex | Role::Library => continue,
+            // The resource archive is on no class path, so matching a res pattern does nothing for a Java resource.
+            _ if name.starts_with("META-INF/services/") && !name.ends_with('/') => {
                 if providers(comparison.old, old)? == providers(comparison.new, new)? {
                     continue;
                 }
                 Code::ServicesChanged
             }
-            Role::Other if bookkeeping.matches(name) => continue,
+            _ if bookkeeping.matches(name) => continue,
+            Role::Resource if name == TABLE || RESOURCE_FOLDERS.iter().any(|it| name.starts_with(it)) => continue,
+            Role::Resource if new.is_none() || is_in_table(name)? => continue,
+            Role::Resource => Code::EntryNotPatched,
             Role::Other if new.is_none() => Code::EntryNotPatched,
             Role::Other if is_code || is_library || name == TABLE || name.starts_with("assets/") => {
                 Code::ChangeNotCovered
             }
-            Role::Other => {
-                let files = match &resource_files {
-                    Some(files) => files,
-                    None => resource_files.insert(files_in_table(comparison)?),
-                };
-                if files.contains(name) { Code::ChangeNotCovered } else { Code::EntryNotPatched }
-            }
+            // An overlay takes its files from the table, whatever the patterns say.
+            Role::Other if is_in_table(name)? && comparison.delivery.overlay().is_some() => continue,
+            Role::Other if is_in_table(name)? => Code::ChangeNotCovered,
+            Role::Other => Code::EntryNotPatched,
         };
         // That it would be missing altogether has been said, with the same remedy.
         if code == Code::ChangeNotCovered

@@ -3,11 +3,12 @@
 use hotpatch_delta::Runtime;
 
 use super::classes::{ClassChange, build_annotations, changed_classes};
-use super::code::{Classes, DexFiles, Unit};
-use super::copies::Copies;
+use super::code::{Classes, DexFiles, Located, Unit};
+use super::copies::{Copies, loaded_by_verifier};
 use super::loader::{Loader, SELF_TEST_CLASS, is_loader_helper};
-use super::reach::{Reach, reach};
+use super::reach::Reach;
 use super::runtime;
+use super::sides::share_supertypes;
 use crate::Result;
 use crate::open::{Apk, DexFile};
 use crate::settings::Settings;
@@ -33,12 +34,27 @@ impl<'a> CodeComparison<'a> {
     pub fn new(files: &'a DexFiles<'a>, old: &Apk, new: &Apk, settings: &Settings<'_>) -> Result<Self> {
         let units = files.units(old, new).into_iter().map(|unit| compared(unit, old)).collect::<Result<Vec<_>>>()?;
         let (main, changes) = &units[0];
-        let loader = Loader::new(&main.old, old.manifest.application_class.as_deref(), &settings.request.dex.loader);
-        let detected = || runtime::detect(main.old.files.iter().map(|it| &it.dex));
-        let runtime = settings.release.map_or_else(detected, Runtime::Release);
-        let reach = reach(&main.old, &loader)?;
-        let shares_class_loader = old.manifest.min_sdk < OWN_CLASS_LOADER || settings.request.is_protected_app;
-        let copies = if shares_class_loader { Copies::needed(main, changes, &reach)? } else { Copies::default() };
+        let request = settings.request;
+        let mut loader = Loader::of_apk(&main.old, &old.manifest, &request.dex.loader);
+        if !request.is_protected_app {
+            share_supertypes(&mut loader, &main.old, &main.new)?;
+        }
+        let runtime = runtime::choose(&main.old, settings.release);
+        let reach = Reach::of_loader(&main.old, &loader)?;
+        // A loader class that is defined anew links against the patched classes too.
+        let is_redefined =
+            |class: &Located<'_>| loader.contains(class.descriptor()) && !loader.is_shared(class.descriptor());
+        let links_to_patch = old.manifest.min_sdk < OWN_CLASS_LOADER || main.old.all().iter().any(is_redefined);
+        let mut copies = Copies::default();
+        if links_to_patch || request.is_protected_app {
+            // Only in a protected app does the component factory share a class loader with the patch.
+            let is_factory_apart = loader.factory.is_some() && !request.is_protected_app;
+            let narrower =
+                is_factory_apart.then(|| Reach::of_loader(&main.old, &loader.without_factory())).transpose()?;
+            let linked = narrower.as_ref().unwrap_or(&reach);
+            let verified_with = loaded_by_verifier(&main.old, &loader, linked, request.is_protected_app)?;
+            copies = Copies::needed(main, changes, linked, verified_with, new)?;
+        }
         Ok(Self { units, loader, runtime, reach, copies, with_copies: None })
     }
 

@@ -4,14 +4,15 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use hotpatch_apk::Entry;
-use hotpatch_dex::{Class, Member, Members, Section, Use, access, replace_constants};
+use hotpatch_dex::{Class, Member, Members, Section, Use, access};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::entries::EntryChange;
 use crate::Result;
+use crate::flow::Method;
 use crate::open::{Apk, DexFile, class_n_name, read_dex};
-use crate::overlay::{Obstacle, Renumbering};
+use crate::overlay::{Obstacle, Renumbering, renumber};
 use crate::settings::{Role, Settings};
 
 /// `classes.dex` and its unbroken run of successors: what Android loads.
@@ -62,15 +63,16 @@ impl<'a> DexBytes<'a> {
             let others: Vec<&Entry> = apk.archive.entries().iter().filter(is_other).collect();
             main.into_iter().chain(others).map(move |entry| (apk, entry))
         };
-        let mut all = Self::of(code(old).chain(code(new)).collect())?;
-        let outcomes = all.files.par_iter_mut().filter(|file| std::ptr::eq(file.0, new)).map(|(_, entry, bytes)| {
-            let file = DexFile::parse(new.label(), &entry.name, bytes)?;
-            let draft = replace_constants(file.catalog()?, &|number| ids.number(number));
-            let draft =
-                draft.map_err(|error| Obstacle(entry.name.clone(), format!("its ids cannot be rewritten: {error}")));
+        let (mut all, mut of_fix) = (Self::of(code(old).collect())?, Self::of(code(new).collect())?);
+        let installed = all.parse()?;
+        let base = Classes::new(installed.0.iter().map(|(_, file)| file).collect());
+        let outcomes = of_fix.files.par_iter_mut().map(|(_, entry, bytes)| {
+            let draft = renumber(&DexFile::parse(new.label(), &entry.name, bytes)?, &base, ids)?;
             Ok(draft.map(|draft| draft.into_iter().for_each(|draft| *bytes = draft.into())))
         });
-        Ok(outcomes.collect::<Result<Vec<_>>>()?.into_iter().collect::<Result<(), _>>().map(|()| all))
+        let outcome = outcomes.collect::<Result<Vec<_>>>()?.into_iter().collect::<Result<(), _>>();
+        all.files.append(&mut of_fix.files);
+        Ok(outcome.map(|()| all))
     }
 
     pub fn of(entries: Vec<(&'a Apk, &'a Entry)>) -> Result<Self> {
@@ -146,6 +148,26 @@ impl<'a> Located<'a> {
         self.access_flags() & access::SYNTHETIC != 0
     }
 
+    pub fn is_interface(&self) -> bool {
+        self.access_flags() & access::INTERFACE != 0
+    }
+
+    pub fn methods(&self) -> Result<Vec<Method<'a>>> {
+        Ok(self.members()?.of(Section::Methods).map(|&member| Method { class: *self, member }).collect())
+    }
+
+    /// What one of its static fields starts with, much as Java writes it. `None` for zero, false or null.
+    pub fn initial_value(&self, field: &Member) -> Result<Option<String>> {
+        let Some(position) = self.members()?.static_fields.iter().position(|it| it.id == field.id) else {
+            return Ok(None);
+        };
+        let values = self.class()?.initial_values().map_err(|error| self.file.damaged(error))?;
+        Ok(values
+            .into_iter()
+            .nth(position)
+            .filter(|value| !matches!(value.as_str(), "0" | "(char) 0" | "false" | "null")))
+    }
+
     pub fn members(&self) -> Result<Members> {
         self.class()?.members().map_err(|error| self.file.damaged(error))
     }
@@ -215,15 +237,29 @@ impl<'a> Classes<'a> {
         found
     }
 
+    /// A class and those of its superclasses that are defined here.
+    pub fn superclasses(&self, descriptor: &[u8]) -> impl Iterator<Item = Located<'a>> {
+        let superclass = |class: &Located<'a>| {
+            self.get(class.file.dex.descriptor(class.file.dex.class_def(class.index).superclass?))
+        };
+        // A damaged file may go round in a circle.
+        std::iter::successors(self.get(descriptor), superclass).take(self.in_order.len())
+    }
+
     /// The definition here of a field or method that `file` names.
     pub fn resolve(&self, file: &DexFile<'_>, used: Use) -> Result<Option<(Located<'a>, Member)>> {
+        self.resolve_from(file.dex.descriptor(file.dex.member_id(used.section, used.index).owner), file, used)
+    }
+
+    /// As [`Self::resolve`], starting from another class than the one that `file` names.
+    pub fn resolve_from(&self, owner: &[u8], file: &DexFile<'_>, used: Use) -> Result<Option<(Located<'a>, Member)>> {
         let kinds = if used.section == Section::Fields { Section::Types } else { Section::Protos };
         let key = |file: &DexFile<'_>, index: u32| -> Result<_> {
             let (catalog, id) = (file.catalog()?, file.dex.member_id(used.section, index));
             Ok((catalog.print(Section::Strings, id.name), catalog.print(kinds, id.kind)))
         };
         let wanted = key(file, used.index)?;
-        for class in self.with_supertypes(file.dex.descriptor(file.dex.member_id(used.section, used.index).owner)) {
+        for class in self.with_supertypes(owner) {
             for member in class.members()?.of(used.section) {
                 if key(class.file, member.id)? == wanted {
                     return Ok(Some((class, *member)));

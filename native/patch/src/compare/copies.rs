@@ -1,19 +1,22 @@
 //! Before Android 7, and in a protected app, the loader and the patched code share one class loader, and so one version
-//! of each class. Where the fix changes a class that the loader reaches, the patched code needs it under another name.
+//! of each class. Where the fix changes a class that the loader needs, the patched code needs it under another name.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use hotpatch_dex::draft::rename_classes;
-use hotpatch_dex::names::java_type;
-use hotpatch_dex::{Section, access};
 
 use super::classes::ClassChange;
 use super::code::{Classes, Located, Unit};
-use super::reach::Reach;
+use super::loader::Loader;
+use super::reach::{Reach, Run};
+use super::renaming::obstacle;
 use crate::Result;
-use crate::open::DexFile;
+use crate::open::{Apk, DexFile};
 
 pub(crate) const COPY_SUFFIX: &[u8] = b"$hotpatch;";
+/// The packages that a device has, though no dex of the app defines them.
+const PLATFORM: [&str; 8] =
+    ["Landroid/", "Ldalvik/", "Ljava/", "Ljavax/", "Lorg/json/", "Lorg/w3c/", "Lorg/xml", "Lsun/"];
 
 #[derive(Default)]
 pub(crate) struct Copies<'a> {
@@ -21,23 +24,33 @@ pub(crate) struct Copies<'a> {
     pub renamed: BTreeSet<&'a [u8]>,
     /// Those that would need that but cannot have it, and why.
     pub impossible: BTreeMap<&'a [u8], &'static str>,
+    /// The classes that the loader needs only to verify another, which is given too.
+    pub verified_with: BTreeMap<&'a [u8], Located<'a>>,
 }
 
 impl<'a> Copies<'a> {
-    pub fn needed(unit: &Unit<'a>, changes: &[ClassChange<'a>], reach: &Reach<'a>) -> Result<Self> {
-        let mut copies = Self::default();
-        let changed = changes.iter().filter(|it| it.changes_behaviour() && reach.contains_key(it.descriptor));
+    /// `reach` is that of the base's loader.
+    pub fn needed(
+        unit: &Unit<'a>,
+        changes: &[ClassChange<'a>],
+        reach: &Reach<'a>,
+        verified_with: BTreeMap<&'a [u8], Located<'a>>,
+        fix: &Apk,
+    ) -> Result<Self> {
+        let needed: BTreeSet<&[u8]> = reach.classes.keys().chain(verified_with.keys()).copied().collect();
+        let mut copies = Self { verified_with, ..Self::default() };
+        let changed = changes.iter().filter(|it| it.changes_behaviour() && needed.contains(it.descriptor));
         let mut next: Vec<Located<'a>> = changed.filter_map(|change| change.new).collect();
         while !next.is_empty() {
             for class in next.drain(..) {
-                match obstacle(reach[class.descriptor()].class, class, &unit.new)? {
+                match obstacle(class, unit, fix)? {
                     Some(reason) => _ = copies.impossible.insert(class.descriptor(), reason),
                     None => _ = copies.renamed.insert(class.descriptor()),
                 }
             }
             // A class that names a renamed one has changed as well.
             let open =
-                reach.keys().filter(|name| !copies.renamed.contains(*name) && !copies.impossible.contains_key(*name));
+                needed.iter().filter(|name| !copies.renamed.contains(*name) && !copies.impossible.contains_key(*name));
             for class in open.filter_map(|name| unit.new.get(name)) {
                 let catalog = class.file.catalog()?;
                 if class.uses()?.iter().flat_map(|used| used.types(catalog)).any(|name| copies.renamed.contains(name)) {
@@ -56,21 +69,41 @@ impl<'a> Copies<'a> {
     }
 }
 
-fn copy_name(descriptor: &[u8]) -> Vec<u8> {
-    [descriptor.strip_suffix(b";").unwrap_or(descriptor), COPY_SUFFIX].concat()
+/// ART's verifier loads whatever any method of a class names. It runs at installation, and again at the first use of a
+/// class that names a missing one or that a packer hid. Gives what that adds to `reach` before the patch is in place,
+/// each with the class being verified.
+pub(crate) fn loaded_by_verifier<'a>(
+    base: &Classes<'a>,
+    loader: &Loader<'_>,
+    reach: &Reach<'a>,
+    is_protected: bool,
+) -> Result<BTreeMap<&'a [u8], Located<'a>>> {
+    let is_early = |run: &Run<'_>| {
+        let name = run.method.name();
+        let is_before_tinker = name.starts_with(b"<") || name.starts_with(b"get") || name == b"attachBaseContext";
+        run.cause.is_none() && (is_before_tinker || !loader.is_application(run.method.class.descriptor()))
+    };
+    let early = reach.runs.iter().zip(reach.led_to(is_early, |_| false)).filter(|&(_, is_early)| is_early);
+    let verified: BTreeSet<&[u8]> =
+        early.map(|(run, _)| run.method.class.descriptor()).filter(|it| reach.contains(it)).collect();
+    let mut loaded = BTreeMap::new();
+    for class in verified.into_iter().flat_map(|name| base.with_supertypes(name)) {
+        let catalog = class.file.catalog()?;
+        let named: BTreeSet<&[u8]> = class.uses()?.iter().flat_map(|used| used.types(catalog)).collect();
+        let is_missing = |name: &&[u8]| {
+            name.starts_with(b"L")
+                && base.get(name).is_none()
+                && !PLATFORM.iter().any(|it| name.starts_with(it.as_bytes()))
+        };
+        if !is_protected && !named.iter().any(is_missing) {
+            continue;
+        }
+        let names = named.into_iter().flat_map(|name| base.with_supertypes(name)).map(|it| it.descriptor());
+        loaded.extend(names.filter(|name| !reach.contains(name) && !loader.contains(name)).map(|name| (name, class)));
+    }
+    Ok(loaded)
 }
 
-/// Only a name that the compiler made up is sure to mean nothing to reflection, layouts or stored data.
-fn obstacle(old: Located<'_>, new: Located<'_>, app: &Classes<'_>) -> Result<Option<&'static str>> {
-    let name = java_type(new.descriptor());
-    let is_spelt_out = |file: &&DexFile<'_>| file.dex.strings_starting(&name).any(|text| text == name.as_bytes());
-    Ok(if !old.is_synthetic() {
-        Some("its name may matter to the app")
-    } else if app.files.iter().any(is_spelt_out) {
-        Some("the code holds its name as a string")
-    } else if new.members()?.of(Section::Methods).any(|method| method.access_flags & access::NATIVE != 0) {
-        Some("it has native methods")
-    } else {
-        app.get(&copy_name(new.descriptor())).map(|_| "the name for a copy is taken")
-    })
+pub(super) fn copy_name(descriptor: &[u8]) -> Vec<u8> {
+    [descriptor.strip_suffix(b";").unwrap_or(descriptor), COPY_SUFFIX].concat()
 }

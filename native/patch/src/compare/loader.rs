@@ -1,16 +1,24 @@
 //! The classes that run before a patch is loaded, and so always come from the base.
 
-use hotpatch_dex::access;
+use hotpatch_delta::{Release, Runtime};
+use hotpatch_res::{Manifest, attr};
 
 use super::code::{Classes, Located};
+use super::runtime;
 use crate::pattern::ClassPatterns;
 
 const TINKER_LOADER: &str = "Lcom/tencent/tinker/loader/";
+pub(crate) const TINKER_APPLICATION: &[u8] = b"Lcom/tencent/tinker/loader/app/TinkerApplication;";
 /// The device proves that a patch is live by finding this class's flag set.
 pub(crate) const SELF_TEST_CLASS: &str = "Lcom/tencent/tinker/loader/TinkerTestDexLoad;";
 
 /// Where the loader's own copies of the compiler's helper classes go.
 pub(crate) const HELPER_PACKAGE: &str = "Lcom/tencent/tinker/loader/hotpatch/";
+
+/// The class loader of the releases before [`Release::DELEGATES`].
+const REDEFINING_CLASS_LOADER: &[u8] = b"Lcom/tencent/tinker/loader/AndroidNClassLoader;";
+/// That class loader takes these packages from the base, whatever the patch holds.
+const NEVER_PATCHED: [&str; 3] = ["Lorg/apache/commons/codec/", "Lorg/apache/commons/logging/", "Lorg/apache/http/"];
 
 pub(crate) fn is_tinker_s(descriptor: &[u8]) -> bool {
     descriptor.starts_with(TINKER_LOADER.as_bytes())
@@ -25,24 +33,83 @@ pub(crate) fn class_descriptor(name: &str) -> String {
     format!("L{};", name.replace('.', "/"))
 }
 
+pub(crate) fn has_tinker(app: &Classes<'_>) -> bool {
+    app.all().iter().any(|class| is_tinker_s(class.descriptor()))
+}
+
+#[derive(Clone)]
 pub(crate) struct Loader<'a> {
     listed: ClassPatterns,
-    /// The application class and its superclasses, in an app that has Tinker.
+    /// The application class, and then its superclasses, in an app that has Tinker.
     application: Vec<&'a [u8]>,
+    /// Other supertypes of loader classes, which the patch leaves to the base as well.
+    supertypes: Vec<&'a [u8]>,
+    /// The class that `appComponentFactory` names. Android makes it even before the application.
+    pub factory: Option<String>,
+    /// Whether the patched code's class loader defines a class that the patch lacks anew, from the base's dex files.
+    /// Later releases of Tinker ask the base's class loader for it.
+    pub redefines: bool,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(base: &Classes<'a>, application_class: Option<&str>, listed: &[String]) -> Self {
-        let name = application_class.filter(|_| base.all().iter().any(|class| is_tinker_s(class.descriptor())));
+        let name = application_class.filter(|_| has_tinker(base));
         let hierarchy = name.map(|name| base.with_supertypes(class_descriptor(name).as_bytes())).unwrap_or_default();
-        let classes = hierarchy.iter().filter(|class| class.access_flags() & access::INTERFACE == 0);
         Self {
             listed: ClassPatterns::new(listed.iter().map(String::as_str)),
-            application: classes.map(Located::descriptor).collect(),
+            application: hierarchy.iter().filter(|class| !class.is_interface()).map(Located::descriptor).collect(),
+            supertypes: Vec::new(),
+            factory: None,
+            redefines: false,
         }
     }
 
-    pub fn contains(&self, descriptor: &[u8]) -> bool {
+    /// As [`Self::new`], with what only a finished APK tells.
+    pub fn of_apk(base: &Classes<'a>, manifest: &Manifest, listed: &[String]) -> Self {
+        let loader = Self::new(base, manifest.application_class.as_deref(), listed);
+        let factory = manifest.application().and_then(|it| it.string(attr::APP_COMPONENT_FACTORY));
+        let factory = factory.filter(|_| !loader.application.is_empty());
+        let redefines = match runtime::named_release(base) {
+            Runtime::Release(release) => release < Release::DELEGATES,
+            Runtime::Any => base.get(REDEFINING_CLASS_LOADER).is_some(),
+        };
+        Self { factory: factory.map(|name| class_descriptor(&manifest.class_name(name))), redefines, ..loader }
+    }
+
+    /// As on an Android before 9, which knows no component factory.
+    pub fn without_factory(&self) -> Self {
+        Self { factory: None, ..self.clone() }
+    }
+
+    /// Leaves these classes, and their own supertypes, to the base.
+    pub fn add_supertypes(&mut self, base: &Classes<'a>, supertypes: impl IntoIterator<Item = &'a [u8]>) {
+        let all = supertypes.into_iter().flat_map(|name| base.with_supertypes(name));
+        self.supertypes.extend(all.map(|class| class.descriptor()));
+    }
+
+    /// Whether it is Tinker's, the application's or listed under `dex.loader`.
+    pub fn is_declared(&self, descriptor: &[u8]) -> bool {
         is_tinker_s(descriptor) || self.application.contains(&descriptor) || self.listed.matches(descriptor)
+    }
+
+    /// Whether the patch leaves it out.
+    pub fn contains(&self, descriptor: &[u8]) -> bool {
+        self.is_declared(descriptor) || self.supertypes.contains(&descriptor) || self.is_never_patched(descriptor)
+    }
+
+    /// Whether, from Android 7, the loader and the patched code mean one and the same class by this name.
+    pub fn is_shared(&self, descriptor: &[u8]) -> bool {
+        match self.redefines {
+            true => is_tinker_s(descriptor) || self.is_application(descriptor) || self.is_never_patched(descriptor),
+            false => self.contains(descriptor),
+        }
+    }
+
+    pub fn is_application(&self, descriptor: &[u8]) -> bool {
+        self.application.first() == Some(&descriptor)
+    }
+
+    fn is_never_patched(&self, descriptor: &[u8]) -> bool {
+        self.redefines && NEVER_PATCHED.iter().any(|package| descriptor.starts_with(package.as_bytes()))
     }
 }

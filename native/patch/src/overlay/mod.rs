@@ -1,6 +1,7 @@
 //! Resources as an overlay, which the device loads beside the installed APK. See docs/overlays.md.
 
 mod archive;
+mod code;
 mod ids;
 mod meaning;
 mod selection;
@@ -9,14 +10,17 @@ mod verify;
 use hotpatch_res::Table;
 use memchr::memmem;
 
+pub(crate) use self::code::renumber;
 pub(crate) use self::ids::Renumbering;
 pub(crate) use self::verify::verify;
 use crate::Result;
+use crate::check::collapsed_ids::moved_ids;
 use crate::check::content::Side;
-use crate::compare::code::main_dex_entries;
+use crate::compare::code::Classes;
 use crate::compare::entries::EntryChange;
 use crate::finding::{Code, Finding};
 use crate::open::{Apk, TABLE};
+use crate::pair::Pair;
 use crate::request::ResourceMode;
 use crate::settings::{Role, Settings};
 
@@ -58,7 +62,10 @@ impl Delivery {
         let res = &settings.request.res;
         let Some([before, after]) = tables.filter(|_| res.mode == ResourceMode::Overlay) else { return Ok(Self::Full) };
         let sides = [Side { apk: old, table: Some(before) }, Side { apk: new, table: Some(after) }];
-        let obstacles = obstacles(settings, sides, [before, after], entries);
+        let mut obstacles = obstacles(settings, sides, [before, after], entries);
+        if let Some(id) = moved_ids(Pair { base: sides[0], fix: sides[1] })?.keys().next() {
+            obstacles.push(Obstacle(id.to_string(), "it has another id in the fix, and no name to be known by".into()));
+        }
         if !obstacles.is_empty() {
             return Ok(Self::Fallback(obstacles));
         }
@@ -74,26 +81,23 @@ impl Delivery {
         if let Self::Overlay(overlay) = self { Some(overlay) } else { None }
     }
 
-    /// Adds its own findings, and takes away those that concern only the resource archive of full mode.
-    pub fn settle(&self, settings: &Settings<'_>, base: &Apk, findings: &mut Vec<Finding>) -> Result<()> {
+    /// `code` is the base's.
+    pub fn findings(&self, settings: &Settings<'_>, base: &Apk, code: &Classes<'_>) -> Vec<Finding> {
         let overlay = match self {
-            Self::Full => return Ok(()),
+            Self::Full => return Vec::new(),
             Self::Overlay(overlay) => overlay,
             Self::Fallback(obstacles) => {
-                findings.extend(obstacles.iter().map(|it| Finding::new(Code::OverlayFellBack, &it.0, &it.1)));
-                return Ok(());
+                return obstacles.iter().map(|it| Finding::new(Code::OverlayFellBack, &it.0, &it.1)).collect();
             }
         };
-        let moot =
-            [Code::ResourceIdMoved, Code::ResourceIdReused, Code::ManifestResourceRemoved, Code::ResourceNotCovered];
-        findings.retain(|finding| !moot.contains(&finding.code));
         let moved = overlay.ids.moved.iter().map(|name| Finding::new(Code::OverlayIdChanged, name, "it has a new id"));
-        findings.extend(moved);
+        let mut findings: Vec<Finding> = moved.collect();
         if base.manifest.min_sdk < OVERLAYS {
             let detail = format!("it is {}", base.manifest.min_sdk);
             findings.push(Finding::new(Code::OverlayNeedsAndroid5, "minSdk", detail));
         }
-        if overlay.archive.is_some() && !has_runtime(base)? {
+        let has_runtime = || code.files.iter().any(|file| memmem::find(file.dex.data(), OVERLAY.as_bytes()).is_some());
+        if overlay.archive.is_some() && !has_runtime() {
             let code = if settings.request.needs_overlay_runtime {
                 Code::OverlayRuntimeMissing
             } else {
@@ -101,17 +105,8 @@ impl Delivery {
             };
             findings.push(Finding::new(code, base.label(), "its code does not call Overlay.install"));
         }
-        Ok(())
+        findings
     }
-}
-
-fn has_runtime(base: &Apk) -> Result<bool> {
-    for entry in main_dex_entries(base) {
-        if memmem::find(&base.read(entry)?, OVERLAY.as_bytes()).is_some() {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// Those that show before any resource is compared.

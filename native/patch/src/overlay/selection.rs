@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hotpatch_res::{Config, Element, Package, Resource, ResourceId, Table, attr};
+use hotpatch_res::{Config, Element, Package, Resource, ResourceId, Table};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -10,12 +10,9 @@ use super::meaning::{Held, is_identity};
 use super::{Attempt, Obstacle, Renumbering};
 use crate::Result;
 use crate::check::content::{Side, full_name};
+use crate::check::system_reads::COSMETIC;
 use crate::pattern::FilePatterns;
 use crate::settings::Settings;
-
-/// The attributes of a manifest that only decide how the app is shown in lists: label, icon, description, logo,
-/// banner and round icon.
-const COSMETIC: [u32; 6] = [attr::LABEL.0, attr::ICON.0, 0x0101_0020, 0x0101_02be, 0x0101_03f2, 0x0101_052c];
 
 pub(super) struct Selection<'a> {
     pub package_id: u8,
@@ -112,7 +109,7 @@ impl<'a> Selector<'a> {
     /// In a package of their own, with all their variants and all that refers to them.
     fn apart(&mut self, package_id: u8) -> Result<(Vec<(Held<'a>, Config<'a>)>, Renumbering)> {
         let apart = |it: &Resource<'_>| ResourceId::new(package_id, it.id.type_id(), it.id.entry());
-        let mut ids = Renumbering::default();
+        let mut ids = Renumbering::between(self.tables[0], &self.pairs);
         self.pairs.iter().for_each(|&(old, new)| ids.set(new.id, old.map_or_else(|| apart(new), |old| old.id)));
         let attributes = self.pairs.iter().filter_map(|&(old, new)| old.filter(|_| new.type_name == "attr"));
         if !attributes.is_sorted_by_key(|old| old.id) {

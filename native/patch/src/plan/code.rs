@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use hotpatch_apk::{Effort, Packed, write_zip};
+use hotpatch_apk::{Effort, Packed, crc32, write_zip};
 use hotpatch_delta::{Runtime, dexdiff};
 use hotpatch_dex::compare::BuildAnnotations;
 use hotpatch_dex::compose::{ComposeError, Image, Leftovers, compose_with};
@@ -21,9 +21,11 @@ use crate::pipeline::Comparison;
 use crate::request::DexMode;
 use crate::{Error, Result};
 
-/// One line of `dex_meta.txt`, less its mode, with what goes with it.
+/// One line of `dex_meta.txt`, up to the base's CRC, with what goes with it.
 struct Planned {
     line: String,
+    /// Of the rebuilt dex.
+    crc: u32,
     payload: Option<Payload>,
     finding: Option<Finding>,
 }
@@ -37,7 +39,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
         let (homes, mut homeless) = if is_main && comparison.settings.request.is_protected_app {
             (Vec::new(), protected::classes_to_send(code, target)?)
         } else {
-            let Placement { homes, homeless } = place(code, target);
+            let Placement { homes, homeless } = place(code, target, comparison.old.manifest.min_sdk);
             (homes, homeless)
         };
         // Every main file must be listed, or its classes would link against the base's. Others need not be.
@@ -62,8 +64,10 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
         DexMode::Raw => "raw",
         DexMode::Jar => "jar",
     };
+    let needs_crc = mode == "raw" && code.runtime.takes_stated_crc();
+    let record = |file: &Planned| format!("{},{},{mode}\n", file.line, if needs_crc { file.crc } else { 0 });
     let mut plan = Plan::default();
-    plan.payloads.push(Payload::meta(DEX_META, planned.iter().map(|file| format!("{},0,{mode}\n", file.line))));
+    plan.payloads.push(Payload::meta(DEX_META, planned.iter().map(record)));
     for file in planned {
         plan.payloads.extend(file.payload);
         plan.findings.extend(file.finding);
@@ -83,7 +87,7 @@ impl Planner<'_, '_> {
         let path = home.base.path;
         if !home.differs {
             let line = line(path, "0", home.base.md5(), "0", self.base_crc(path));
-            return Ok((Planned { line, payload: None, finding: None }, Vec::new()));
+            return Ok((Planned { line, crc: self.base_crc(path), payload: None, finding: None }, Vec::new()));
         }
         let most_to_keep: &[Status] =
             if may_evict { &[Status::Added, Status::Changed, Status::Unchanged] } else { &[Status::Added] };
@@ -137,7 +141,7 @@ impl Planner<'_, '_> {
             }
         }
         let line = line(path, &digests.0, &digests.0, &digests.1, self.base_crc(path));
-        Ok(Planned { line, payload: Some(payload), finding: None })
+        Ok(Planned { line, crc: crc32(result), payload: Some(payload), finding: None })
     }
 
     fn base_crc(&self, path: &str) -> u32 {
@@ -173,7 +177,7 @@ fn whole(path: &str, dex: &[u8]) -> Result<Planned> {
         false => Payload::new(path, &write_zip(&[Packed::new("classes.dex", dex, Effort::Default)])?),
     };
     let digest = md5(dex);
-    Ok(Planned { line: line(path, &digest, &digest, "0", 0), payload: Some(payload), finding: None })
+    Ok(Planned { line: line(path, &digest, &digest, "0", 0), crc: crc32(dex), payload: Some(payload), finding: None })
 }
 
 fn line(path: &str, dalvik_md5: &str, art_md5: &str, diff_md5: &str, base_crc: u32) -> String {

@@ -61,7 +61,7 @@ pub(super) fn finding(custom: &CustomDiff, comparison: &Comparison<'_>) -> Resul
         (None, Some(release)) => Runtime::Release(release),
         (None, None) => {
             let bytes = crate::verify::main_dex_bytes(comparison.old)?;
-            runtime::detect(bytes.parse()?.main(comparison.old).files.iter().map(|file| &file.dex))
+            runtime::detect(&bytes.parse()?.main(comparison.old))
         }
     };
     let first = Release::CUSTOM_DIFF;

@@ -4,6 +4,7 @@ use hotpatch_apk::Entry;
 use hotpatch_delta::bsdiff::{self, Effort};
 
 use super::{Payload, custom_diff};
+use crate::finding::Finding;
 use crate::request::CustomDiff;
 use crate::settings::Settings;
 use crate::{Error, Result};
@@ -16,6 +17,7 @@ const DIFF_OVERHEAD: u64 = 32;
 pub(super) struct Files {
     pub payloads: Vec<Payload>,
     pub has_diffs: bool,
+    pub findings: Vec<Finding>,
 }
 
 pub(super) struct FilePayload {

@@ -1,3 +1,4 @@
+use hotpatch_apk::Entry;
 use rayon::prelude::*;
 
 use super::Payload;
@@ -16,10 +17,16 @@ const COSTLY: u64 = 64 << 20;
 /// The device cannot delete a library, so only added and changed ones count.
 pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     let custom = comparison.settings.request.custom_diff.as_ref();
-    let send_whole = FilePatterns::new(&comparison.settings.request.lib.send_whole);
-    let changes = comparison.entries.par_iter().filter(|change| change.role == Role::Library);
-    let planned = changes.filter_map(|change| Some((change.old, change.new?))).map(|(before, after)| {
-        let before = before.filter(|_| !send_whole.matches(&after.name));
+    let request = comparison.settings.request;
+    let send_whole = FilePatterns::new(&request.lib.send_whole);
+    // Packers rewrite libraries, so the installed file is not the base's.
+    let may_diff = |library: &&Entry| !request.is_protected_app && !send_whole.matches(&library.name);
+    let changes = comparison.entries.iter().filter(|change| change.role == Role::Library);
+    let (empty, sent): (Vec<_>, Vec<_>) =
+        changes.filter_map(|it| Some((it.old.filter(may_diff), it.new?))).partition(|(_, after)| after.size == 0);
+    let mut findings: Vec<Finding> = sent.iter().filter_map(|&(before, after)| costly_diff(before?, after)).collect();
+    findings.extend(empty.iter().map(|(_, after)| Finding::new(Code::LibraryEmpty, &after.name, "it has no bytes")));
+    let planned = sent.into_par_iter().map(|(before, after)| {
         let (old, new) =
             rayon::join(|| before.map(|it| comparison.old.read(it)).transpose(), || comparison.new.read(after));
         let (old, new) = (old?, new?);
@@ -43,16 +50,12 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
     if !lines.is_empty() {
         payloads.push(Payload::meta(SO_META, lines));
     }
-    Ok(Files { payloads, has_diffs })
+    Ok(Files { payloads, has_diffs, findings })
 }
 
 /// To apply a diff, the device holds the old file and the result in memory.
-pub(super) fn costly_diffs(comparison: &Comparison<'_>) -> Vec<Finding> {
-    let send_whole = FilePatterns::new(&comparison.settings.request.lib.send_whole);
-    let diffed = comparison.entries.iter().filter(|it| it.role == Role::Library && !send_whole.matches(it.name));
-    let needs = diffed.filter_map(|change| Some((change.name, change.old?.size + change.new?.size)));
-    let finding = |(name, need): (&str, u64)| {
-        Finding::new(Code::LibraryDiffCostly, name, format!("a diff needs {} MiB", need >> 20))
-    };
-    needs.filter(|&(_, need)| need > COSTLY).map(finding).collect()
+fn costly_diff(before: &Entry, after: &Entry) -> Option<Finding> {
+    let need = before.size + after.size;
+    (need > COSTLY)
+        .then(|| Finding::new(Code::LibraryDiffCostly, &after.name, format!("a diff needs {} MiB", need >> 20)))
 }

@@ -14,7 +14,7 @@ mod resources;
 
 use hotpatch_apk::{Effort, Packed};
 
-use crate::finding::{Code, Finding};
+use crate::finding::Finding;
 use crate::meta::{self, PACKAGE_META};
 use crate::pipeline::Comparison;
 use crate::{Result, limits};
@@ -52,20 +52,11 @@ pub(crate) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
     let (libraries, resources, request) = (libraries?, resources?, comparison.settings.request);
     let custom = request.custom_diff.as_ref().filter(|_| libraries.has_diffs || resources.has_diffs);
     plan.findings.extend(custom.map(|custom| custom_diff::finding(custom, comparison)).transpose()?);
-    plan.findings.extend(libraries::costly_diffs(comparison));
-    plan.findings.extend(unusable_id(comparison));
+    plan.findings.extend(libraries.findings.into_iter().chain(resources.findings));
     plan.payloads.extend(libraries.payloads.into_iter().chain(resources.payloads).chain(ark::plan(request)?));
     components::plan(comparison, &mut plan)?;
     plan.payloads.insert(0, package_meta(comparison, custom.is_some()));
     Ok(plan)
-}
-
-/// The device reads the id from one line, trims it and undoes no escapes.
-fn unusable_id(comparison: &Comparison<'_>) -> Option<Finding> {
-    let id = comparison.old.tinker_id()?;
-    let is_usable = !id.contains(['\n', '\r']) && id == id.trim_matches(|character| character <= ' ');
-    let detail = || format!("its TINKER_ID {id:?} holds a line break, or a space at an end");
-    (!is_usable).then(|| Finding::new(Code::BaseIdUnusable, comparison.old.label(), detail()))
 }
 
 fn package_meta(comparison: &Comparison<'_>, has_custom_diffs: bool) -> Payload {

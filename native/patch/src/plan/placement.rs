@@ -4,9 +4,12 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
+use crate::check::boundary::NATIVE_MULTIDEX;
 use crate::compare::app_code::{CodeComparison, ComparedUnit};
 use crate::compare::code::Located;
 use crate::open::DexFile;
+
+const MAIN_DEX: &str = "classes.dex";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Status {
@@ -31,7 +34,7 @@ pub(super) struct Placement<'a> {
     pub homeless: Vec<Located<'a>>,
 }
 
-pub(super) fn place<'a>(code: &CodeComparison<'a>, (unit, changes): &ComparedUnit<'a>) -> Placement<'a> {
+pub(super) fn place<'a>(code: &CodeComparison<'a>, (unit, changes): &ComparedUnit<'a>, min_sdk: u32) -> Placement<'a> {
     let loader = &code.loader;
     let changed: FxHashMap<&[u8], Option<Located<'a>>> = changes.iter().map(|it| (it.descriptor, it.new)).collect();
     let mut homes: Vec<Home<'a>> =
@@ -74,8 +77,15 @@ pub(super) fn place<'a>(code: &CodeComparison<'a>, (unit, changes): &ComparedUni
     for home in &mut homes {
         let stays = home.classes.iter().filter(|(_, status)| *status == Status::Unchanged).count();
         let holds_loader = || home.base.dex.class_names().any(|name| loader.contains(name));
-        home.differs =
-            stays < home.classes.len() || home.removed > 0 || has_replaced_class(home, &changed) || holds_loader();
+        // Dalvik skips a file that is only copied, and finds the base's no sooner than `MultiDex.install`.
+        let is_needed_at_start = |(class, _): &(Located<'a>, Status)| {
+            class.file.path != MAIN_DEX && unit.new.get(class.descriptor()).is_some_and(|it| it.file.path == MAIN_DEX)
+        };
+        home.differs = stays < home.classes.len()
+            || home.removed > 0
+            || has_replaced_class(home, &changed)
+            || holds_loader()
+            || (min_sdk < NATIVE_MULTIDEX && home.classes.iter().any(is_needed_at_start));
     }
     Placement { homes, homeless }
 }

@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use super::Payload;
 use super::files::{Candidate, Files};
 use super::resource_changes::{ResourceChange, resource_changes};
-use crate::meta::{RES_META, SELF_TEST_ASSET, md5};
+use crate::check::base::{MOST_ENTRIES, too_many_entries};
+use crate::finding::{Code, Finding};
+use crate::meta::{RES_META, SELF_TEST_ASSET, block_records, md5};
 use crate::open::TABLE;
 use crate::pipeline::Comparison;
 use crate::{Error, Result};
@@ -63,6 +65,7 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
 
     let mut patterns: Vec<String> = comparison.settings.resources.texts().iter().map(|it| for_device(it)).collect();
     patterns.extend((!comparison.settings.resources.matches(TABLE)).then(|| TABLE.into()));
+    let findings = Vec::from_iter(too_many_entries(old).or_else(|| overflow(comparison, &lists)));
     let Lists { add, modify, large_modify, delete, store } = lists;
     let has_diffs = !large_modify.is_empty();
     let blocks = [
@@ -74,10 +77,20 @@ pub(super) fn plan(comparison: &Comparison<'_>) -> Result<Files> {
         ("store", store),
     ];
     let blocks = blocks.into_iter().filter(|(_, lines)| !lines.is_empty());
-    let blocks = blocks.map(|(title, lines)| format!("{title}:{}\n{}\n", lines.len(), lines.join("\n")));
+    let blocks = blocks.flat_map(|(title, lines)| block_records(title, &lines));
     let first_line = format!("resources_out.zip,{},{table_md5}\n", base_table.crc);
     payloads.push(Payload::meta(RES_META, std::iter::once(first_line).chain(blocks)));
-    Ok(Files { payloads, has_diffs })
+    Ok(Files { payloads, has_diffs, findings })
+}
+
+/// Whether the archive that the device builds would have more entries than Tinker can write.
+fn overflow(comparison: &Comparison<'_>, lists: &Lists) -> Option<Finding> {
+    let carried =
+        comparison.old.archive.entries().iter().filter(|entry| comparison.settings.resources.matches(&entry.name));
+    let count = (carried.count() + lists.add.len()).saturating_sub(lists.delete.len());
+    let detail = format!("its resources would have {count} entries");
+    // The manifest and the table go in even where no pattern matches them.
+    (count + 2 >= MOST_ENTRIES).then(|| Finding::new(Code::TooManyEntries, comparison.new.label(), detail))
 }
 
 /// The payload, and for a diff the MD5 and CRC of its result. `None` for a removed entry.

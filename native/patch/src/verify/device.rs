@@ -113,7 +113,7 @@ impl<'a> Device<'a> {
         base: Option<&DexFile<'_>>,
         inspect: impl FnOnce(&RebuiltDex) -> T + Send,
     ) -> Verdict<(RebuiltDex, T)> {
-        let (path, [dalvik_md5, art_md5, diff_md5, base_crc, _, mode]) = (&record.path, &record.fields);
+        let (path, [dalvik_md5, art_md5, diff_md5, base_crc, crc, mode]) = (&record.path, &record.fields);
         require(mode == "raw" || mode == "jar", || format!("{path} has the unknown mode {mode:?}"))?;
         let (inflated, parsed);
         let base = match base {
@@ -142,6 +142,17 @@ impl<'a> Device<'a> {
         require(digest == *art_md5 && (dalvik_md5 == for_dalvik || dalvik_md5 == "0"), || {
             format!("the rebuilt {path} has another MD5 than the patch states")
         })?;
+        if mode == "raw" && self.runtime.takes_stated_crc() && path.ends_with(".dex") {
+            let actual = match &rebuilt {
+                RebuiltDex::Copy => base_crc.clone(),
+                RebuiltDex::New(bytes) => crc32(bytes).to_string(),
+            };
+            // An unknown release may be a later one, which does not read this field.
+            let is_left_open = crc == "0" && self.runtime == Runtime::Any;
+            require(*crc == actual || is_left_open, || {
+                format!("the rebuilt {path} has another CRC than the patch states")
+            })?;
+        }
         Ok((rebuilt, inspected))
     }
 
@@ -156,6 +167,9 @@ impl<'a> Device<'a> {
                 }
             };
             let library = library.as_deref();
+            require(library.is_none_or(|it| !it.is_empty()), || {
+                format!("{path} is empty, so no start would load the patch")
+            })?;
             let (digest, inspected) = rayon::join(|| library.map(md5), || inspect(&path, library));
             require(digest.is_none_or(|digest| digest == result_md5), || {
                 format!("the rebuilt {path} has another MD5 than the patch states")

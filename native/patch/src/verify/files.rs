@@ -53,7 +53,7 @@ pub(super) fn verify(device: &Device<'_>, comparison: &Comparison<'_>) -> Verdic
     new.archive.entries().par_iter().try_for_each(|entry| {
         let name = entry.name.as_str();
         let is_compared = match settings.role(name) {
-            Role::Library => !libraries.contains_key(name),
+            Role::Library => !libraries.contains_key(name) && entry.size > 0,
             Role::Resource if overlay.is_some() => false,
             Role::Resource if name == TABLE && stand_ins.is_some() => false,
             Role::Resource => !settings.keeps_base_version(name) && name != SELF_TEST_ASSET,

@@ -69,12 +69,16 @@ pub(crate) fn run(trial: &Trial, keep: bool) -> Result<(Outcome, Rebuilt)> {
     let dex_bytes = main_dex_bytes(&base)?;
     let dex_files = dex_bytes.parse()?;
     let installed = dex_files.main(&base);
-    let runtime = release.map_or_else(|| runtime::detect(installed.files.iter().map(|it| &it.dex)), Runtime::Release);
+    let shown = release.and_then(|given| runtime::contradiction(&installed, given));
+    let runtime = shown.or(release).map_or_else(|| runtime::detect(&installed), Runtime::Release);
     let certificate = signer_certificate(&base.archive)?;
 
     let reject = |fault| rejected(trial, fault);
     let mut device = Device { base: &base, patch: &patch, runtime, new: new.as_ref() };
     let mut outcome = envelope(&device, trial, certificate.as_deref()).map_err(reject)?;
+    outcome
+        .warnings
+        .extend(shown.map(|shown| format!("The base shows Tinker {shown}, so --runtime was not followed.")));
     let mut rebuilt = Rebuilt::new(&device, &installed, keep);
     if runtime == Runtime::Any && rebuilt.is_err() {
         // Tinker's own diffs may suit only the release that made them.

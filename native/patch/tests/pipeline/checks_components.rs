@@ -95,3 +95,10 @@ fn what_the_device_cannot_read_is_named() {
     assert_eq!(found(&case), ["hotplug-setting-lost:n.A"]);
     assert_eq!(outcome(&case).findings[0].detail, "android:resizeableActivity, every <intent-filter> but the last");
 }
+
+#[test]
+fn a_new_activity_comes_with_a_warning_about_android_10() {
+    let findings = adding(r#"<activity a:name="n.A"/>"#).report().findings;
+    assert_eq!((findings[0].code, &*findings[0].subject), (Code::HotplugUnreliable, "n.A"));
+    assert!(findings[0].effect.contains("Android 10"));
+}

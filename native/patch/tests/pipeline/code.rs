@@ -175,3 +175,19 @@ fn a_class_that_is_sent_leaves_its_build_time_annotations_behind() {
     let diff = String::from_utf8_lossy(&made.entries["classes.dex"].content).into_owned();
     assert!(diff.contains("good") && !diff.contains("hash of good"));
 }
+
+/// Dalvik is not here to run, so this checks what Tinker reads there: a line whose third field is 0 is skipped.
+#[test]
+fn dalvik_loads_the_file_of_a_class_that_the_fix_needs_before_multidex() {
+    let [early, late, last] = ["a.Early", "a.Late", "a.Last"].map(|name| class(name, "same"));
+    let old = [dex(&[class("a.Bug", "bad")]), dex(&[early.clone(), late.clone()]), dex(std::slice::from_ref(&last))];
+    let new = [dex(&[class("a.Bug", "good"), early]), dex(&[late]), dex(&[last])];
+    let skipped_on_dalvik = |min_sdk: u32| {
+        let made = Case::new(&app().min_sdk(min_sdk).dexes(&old), &app().min_sdk(min_sdk).dexes(&new)).made();
+        let meta = made.text("assets/dex_meta.txt");
+        let lines = meta.lines().map(|line| line.split(',').collect::<Vec<_>>());
+        lines.filter(|fields| fields[2] == "0").map(|fields| fields[0].to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(skipped_on_dalvik(19), ["classes3.dex"]);
+    assert_eq!(skipped_on_dalvik(21), ["classes2.dex", "classes3.dex"]);
+}

@@ -9,6 +9,7 @@ mod checks_resources;
 mod code;
 mod files;
 mod fixture;
+mod hardened;
 mod lines;
 mod loader;
 mod output;

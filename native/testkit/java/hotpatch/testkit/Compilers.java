@@ -72,10 +72,10 @@ final class Compilers {
     }
 
     /** Writes {@code classes.jar} into the folder. */
-    static void javac(Path folder, List<String> sources) throws IOException {
+    static void javac(Path folder, String classpath, List<String> sources) throws IOException {
         String classes = Files.createDirectory(folder.resolve("classes")).toString();
         List<String> arguments = new ArrayList<>(List.of("-g", "--release", "17", "-encoding", "UTF-8", "-proc:none"));
-        arguments.addAll(List.of("-cp", classes, "-d", classes));
+        arguments.addAll(List.of("-cp", classpath.isEmpty() ? classes : classpath, "-d", classes));
         for (String source : sources) {
             Path directory = Files.createTempDirectory(folder, "source");
             arguments.add(Files.writeString(directory.resolve(typeName(source) + ".java"), source).toString());
@@ -126,7 +126,9 @@ final class Compilers {
 
     private static String[] withJdk(List<String> arguments) {
         List<String> all = new ArrayList<>(arguments);
-        all.addAll(List.of("--lib", System.getProperty("java.home")));
+        if (!all.contains("--lib")) {
+            all.addAll(List.of("--lib", System.getProperty("java.home")));
+        }
         return all.toArray(String[]::new);
     }
 

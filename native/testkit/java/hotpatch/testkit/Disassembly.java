@@ -48,7 +48,9 @@ final class Disassembly {
         boolean inBuildAnnotation = false;
         for (String line : text(definition).replace(COPY_SUFFIX, ";").split("\\R")) {
             String statement = line.strip();
-            if (inBuildAnnotation || statement.startsWith(".annotation build ")) {
+            // ART reads its own annotations, such as CriticalNative, whatever their visibility.
+            boolean unseen = statement.startsWith(".annotation build ") && !statement.contains(" Ldalvik/annotation/optimization/");
+            if (inBuildAnnotation || unseen) {
                 inBuildAnnotation = !statement.equals(".end annotation");
             } else if (statement.equals(".end param")) {
                 String last = lines.get(lines.size() - 1).strip();

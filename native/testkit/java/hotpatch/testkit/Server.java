@@ -72,7 +72,8 @@ final class Server {
         List<byte[]> reply = new ArrayList<>();
         switch (operation) {
             case "smali" -> reply.add(Compilers.smali(Integer.parseInt(text(fields.get(0))), texts(fields, 1)));
-            case "javac" -> Compilers.javac(path(fields.get(0)), texts(fields, 1));
+            case "javac" -> Compilers.javac(path(fields.get(0)), text(fields.get(1)), texts(fields, 2));
+            case "sign" -> Signer.sign(path(fields.get(0)), path(fields.get(1)), path(fields.get(2)), texts(fields, 3));
             case "d8" -> Compilers.d8(texts(fields, 0));
             case "r8" -> Compilers.r8(texts(fields, 0));
             case "disassemble" -> Disassembly.classes(fields.get(0)).forEach((type, definition) -> {

@@ -20,17 +20,14 @@ import java.io.OutputStream;
 /** Shows an order, and lets the user load and remove a patch. A real app would download the patch instead. */
 public final class MainActivity extends Activity {
     private static final int PICK_PATCH = 1;
-    private static final int PRICE_DOLLARS = 40;
-    private static final int DISCOUNT_PERCENT = 25;
 
     @Override
     protected void onCreate(Bundle state) {
         super.onCreate(state);
         setContentView(R.layout.main);
 
-        int totalCents = Checkout.totalCents(PRICE_DOLLARS * 100, DISCOUNT_PERCENT);
-        TextView total = findViewById(R.id.total);
-        total.setText(getString(R.string.total, PRICE_DOLLARS, DISCOUNT_PERCENT, totalCents / 100.0));
+        setTitle(Order.heading(this));
+        this.<TextView>findViewById(R.id.total).setText(Order.summary(this));
 
         Tinker tinker = Tinker.with(getApplicationContext());
         TextView status = findViewById(R.id.status);

@@ -1,0 +1,94 @@
+//! Where the loader and the rest of the app meet. These checks judge one build: a fix, or a base before it ships.
+
+mod crossings;
+mod libraries;
+mod mutation;
+mod objects;
+mod state;
+mod ties;
+
+pub(crate) use self::crossings::Crossings;
+pub(crate) use self::ties::{Tie, findings_of};
+use crate::Result;
+use crate::compare::code::Classes;
+use crate::compare::loader::{Loader, is_tinker_s};
+use crate::compare::made_up::is_shrunk;
+use crate::compare::reach::{Reach, Reached};
+use crate::compare::sides::Sides;
+use crate::finding::{Code, Finding};
+use crate::open::Apk;
+use crate::original_names::OriginalNames;
+use crate::request::Waiver;
+
+/// From this API level Android loads every dex file of an APK by itself.
+pub(crate) const NATIVE_MULTIDEX: u32 = 21;
+
+/// Listing a class under `dex.loader` is the usual remedy, and does not help here.
+const REDEFINING_REMEDY: &str = "The base's Tinker defines every class anew for the patched code, but its own and the \
+    application class. Go through the application class with Java's own types, or ship a full release with Tinker \
+    1.9.14.5 or later and list the class under dex.loader.";
+
+pub(crate) struct Boundary<'b, 'a> {
+    /// The build that is judged, with its names.
+    pub app: &'b Classes<'a>,
+    pub apk: &'b Apk,
+    pub names: &'b OriginalNames<'b>,
+    pub sides: &'b Sides<'a>,
+    pub loader: &'b Loader<'a>,
+}
+
+impl<'a> Boundary<'_, 'a> {
+    /// What breaks once the patched code has its own class loader.
+    pub fn check(&self, crossings: &Crossings<'a>, waivers: &[Waiver], findings: &mut Vec<Finding>) -> Result<()> {
+        let mut found = self.hidden_members(crossings)?;
+        found.extend(self.shared_objects(crossings)?);
+        found.extend(findings_of(self.shared_state(&|_| true)?, &self.sides.loader, self.names, waivers)?);
+        found.extend(self.libraries_loaded_by_both()?);
+        for mut finding in found {
+            if self.loader.redefines && matches!(finding.code, Code::LoaderSharesState | Code::LoaderSharesType) {
+                finding.remedy = REDEFINING_REMEDY;
+            }
+            if !findings.iter().any(|it| it.code == finding.code && it.subject == finding.subject) {
+                findings.push(finding);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_twin(&self, descriptor: &[u8]) -> bool {
+        self.app.get(descriptor).is_some() && !self.loader.is_shared(descriptor)
+    }
+}
+
+pub(crate) fn check_main_dex(
+    base: &Classes<'_>,
+    loader: &Loader<'_>,
+    min_sdk: u32,
+    names: &OriginalNames<'_>,
+) -> Result<Vec<Finding>> {
+    let elsewhere = base.all().iter().filter(|class| min_sdk < NATIVE_MULTIDEX && class.file.path != "classes.dex");
+    let findings = elsewhere.filter(|class| loader.is_declared(class.descriptor())).map(|class| {
+        let detail = format!("it is in {}, and minSdk is {min_sdk}", class.file.path);
+        Ok(Finding::new(Code::LoaderNotInMainDex, names.class(class.descriptor())?, detail))
+    });
+    findings.collect()
+}
+
+/// Whether the loader needs a class only because a compiler moved code there. Tinker's own source names no other.
+pub(crate) fn is_helper(reached: &Reached<'_>, reach: &Reach<'_>, app: &Classes<'_>) -> bool {
+    let origin = reach.chain(reached.cause).first().map_or(reached.user, |method| method.class);
+    reached.class.is_synthetic() || (is_tinker_s(origin.descriptor()) && is_shrunk(app))
+}
+
+/// A finding on a class that the loader reaches. `state` says whether the fix changed it.
+pub(crate) fn on_reached(
+    code: Code,
+    reached: &Reached<'_>,
+    loader: &Loader<'_>,
+    names: &OriginalNames<'_>,
+    state: &str,
+) -> Result<Finding> {
+    let user = names.class(reached.user.descriptor())?;
+    let route = if loader.contains(reached.user.descriptor()) { "the loader class" } else { "the loader, through" };
+    Ok(Finding::new(code, names.class(reached.class.descriptor())?, format!("used by {route} {user}{state}")))
+}

@@ -1,0 +1,269 @@
+//! The base's loader goes on running whatever the fix does, so the fix must not change what it does.
+
+use hotpatch_delta::Runtime;
+use hotpatch_dex::compare::{Aspect, Difference, Subject};
+use hotpatch_dex::{Print, Section, access};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::boundary::{Crossings, Tie, is_helper};
+use crate::Result;
+use crate::compare::app_code::CodeComparison;
+use crate::compare::classes::ClassChange;
+use crate::compare::code::{Classes, Located};
+use crate::compare::equivalence::{Parting, first_difference};
+use crate::compare::loader::{is_loader_helper, is_tinker_s};
+use crate::compare::made_up::is_anonymous;
+use crate::compare::runtime;
+use crate::finding::{Code, Finding};
+use crate::flow::Method;
+use crate::original_names::OriginalNames;
+use crate::pair::Pair;
+
+/// How many differences of one class a finding spells out.
+const LISTED: usize = 4;
+/// It changes with any edit of a Kotlin class, and describes what is compared here anyway.
+const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
+
+#[derive(Default)]
+pub(super) struct LoaderChanges<'a> {
+    /// Each with the loader class that it is about.
+    pub findings: Vec<(&'a [u8], Finding)>,
+    /// The other classes in which code that the loader runs has changed.
+    pub ties: Vec<Tie<'a>>,
+}
+
+pub(super) fn compare<'a>(
+    code: &CodeComparison<'a>,
+    crossings: Option<&Crossings<'a>>,
+    names: Pair<&OriginalNames<'_>>,
+) -> Result<LoaderChanges<'a>> {
+    let (main, changes) = &code.units[0];
+    let apps = Pair { base: &main.old, fix: &main.new };
+    let releases = apps.map(runtime::named_release);
+    let changes: FxHashMap<&[u8], &ClassChange<'a>> =
+        changes.iter().map(|change| (change.descriptor, change)).collect();
+    let is_edited = |name: &[u8]| changes.get(name).is_some_and(|it| it.new.is_none() || it.changes_behaviour());
+    let checker = Checker {
+        code,
+        apps,
+        names,
+        crossings,
+        is_same_release: releases.agree() && releases.base != Runtime::Any,
+        has_edited_dependency: code.reach.classes.keys().any(|name| is_edited(name)),
+    };
+
+    let mut found = LoaderChanges::default();
+    let is_own =
+        |class: &&Located<'a>| code.loader.contains(class.descriptor()) && !is_loader_helper(class.descriptor());
+    for class in main.new.all().iter().filter(is_own).filter(|class| main.old.get(class.descriptor()).is_none()) {
+        let finding = Finding::new(Code::LoaderAdded, names.fix.class(class.descriptor())?, "the base lacks it");
+        found.findings.push((class.descriptor(), finding));
+    }
+    let exposed = code.reach.classes.values().filter(|reached| reached.is_exposed).map(|reached| &reached.class);
+    for &base in main.old.all().iter().filter(is_own).chain(exposed) {
+        let name = base.descriptor();
+        match main.new.get(name) {
+            Some(fix) => {
+                let differences = changes.get(name).map_or(&[][..], |change| &change.differences);
+                checker.check_class(Pair { base, fix }, differences, &mut found)?;
+            }
+            None if code.loader.contains(name) => {
+                found
+                    .findings
+                    .push((name, Finding::new(Code::LoaderRemoved, names.base.class(name)?, "the new APK lacks it")));
+            }
+            None => {}
+        }
+    }
+    Ok(found)
+}
+
+struct Checker<'c, 'a> {
+    code: &'c CodeComparison<'a>,
+    apps: Pair<&'c Classes<'a>>,
+    names: Pair<&'c OriginalNames<'c>>,
+    crossings: Option<&'c Crossings<'a>>,
+    is_same_release: bool,
+    /// Whether any class that the loader reaches differs.
+    has_edited_dependency: bool,
+}
+
+/// One way in which a loader class differs.
+struct Edit {
+    text: String,
+    /// The print of the fix's member. `None` for the class itself.
+    member: Option<Print>,
+    is_of_supertypes: bool,
+}
+
+impl<'a> Checker<'_, 'a> {
+    fn check_class(
+        &self,
+        class: Pair<Located<'a>>,
+        differences: &[Difference],
+        found: &mut LoaderChanges<'a>,
+    ) -> Result<()> {
+        let name = class.base.descriptor();
+        // The same release of Tinker is the same source, so only the compiler can have changed it.
+        let is_same_source = self.is_same_release && is_tinker_s(name);
+        let mut edits = Vec::new();
+        let mut recompiled = FxHashSet::default();
+        for difference in differences {
+            match difference.subject {
+                Subject::Member { old: Some(id), .. } if difference.aspect == Aspect::Instructions => {
+                    _ = recompiled.insert(id)
+                }
+                _ if self.matters(difference, class)? => edits.push(self.describe(difference, class)?),
+                _ => {}
+            }
+        }
+        // A method that only the compiler calls is compared where it is called.
+        let is_called_by_name = |method: &Method<'_>| !method.is(access::SYNTHETIC) || method.is(access::BRIDGE);
+        let may_differ_within = !is_same_source && (self.has_edited_dependency || !differences.is_empty());
+        for methods in counterparts(class)?.into_iter().filter(|methods| is_called_by_name(&methods.base)) {
+            if recompiled.contains(&methods.base.member.id) || may_differ_within {
+                edits.extend(self.check_method(methods, found)?);
+            }
+        }
+        if edits.is_empty() {
+            return Ok(());
+        }
+        let is_relied_on = |edit: &Edit| {
+            edit.is_of_supertypes
+                || edit.member.zip(self.crossings).is_some_and(|(print, crossings)| crossings.contains(print))
+        };
+        let is_factory = self.code.loader.factory.as_ref().is_some_and(|factory| factory.as_bytes() == name);
+        let mut details: Vec<&str> = edits.iter().take(LISTED).map(|edit| edit.text.as_str()).collect();
+        let more = format!("and {} more", edits.len().saturating_sub(LISTED));
+        details.extend((edits.len() > LISTED).then_some(more.as_str()));
+        details.extend(is_factory.then_some("Android makes the appComponentFactory before any patch loads"));
+        let detail = details.join("; ");
+        if !self.code.loader.contains(name) && !is_factory {
+            let run = self.code.reach.classes[name].cause;
+            found.ties.push(Tie { code: Code::LoaderDependencyChanged, class: name, problem: detail, run });
+            return Ok(());
+        }
+        let code = if is_same_source && !edits.iter().any(is_relied_on) {
+            Code::LoaderRecompiled
+        } else {
+            Code::LoaderChanged
+        };
+        found.findings.push((name, Finding::new(code, self.names.base.class(name)?, detail)));
+        Ok(())
+    }
+
+    /// Gives an edit if the method itself differs, and notes a tie if something that it calls does.
+    fn check_method(&self, methods: Pair<Method<'a>>, found: &mut LoaderChanges<'a>) -> Result<Option<Edit>> {
+        let parting: Option<Parting<'a>> = match methods.map(|method| method.has_code()) {
+            Pair { base: true, fix: true } => first_difference(self.apps, &self.code.loader, methods)?,
+            has_code => (!has_code.agree()).then_some(methods.map(Some)),
+        };
+        let Some(parting) = parting else { return Ok(None) };
+        let (owner, names) = (methods.base.class.descriptor(), self.names.base);
+        // Lambdas and anonymous classes are part of the class that they were written in.
+        let is_other_source = |method: &Method<'a>| {
+            let name = method.class.descriptor();
+            let reached = self.code.reach.classes.get(name).filter(|_| name != owner && !is_anonymous(name));
+            reached.is_some_and(|reached| !is_helper(reached, &self.code.reach, self.apps.base))
+        };
+        if let Some(changed) = parting.base.filter(|it| is_other_source(it)) {
+            let run = self.code.reach.runs.iter().position(|run| run.method.key() == changed.key());
+            let problem = format!("{} differs", names.member(changed.dex(), Section::Methods, changed.member.id)?);
+            found.ties.push(Tie {
+                code: Code::LoaderDependencyChanged,
+                class: changed.class.descriptor(),
+                problem,
+                run,
+            });
+            return Ok(None);
+        }
+        let name = names.member(methods.base.dex(), Section::Methods, methods.base.member.id)?;
+        let text = match parting.base.filter(|method| method.key() != methods.base.key()) {
+            Some(inner) => format!("{name} has other instructions, in {}", names.method(&inner)?),
+            None => format!("{name} has other instructions"),
+        };
+        let member = methods.fix.class.file.catalog()?.print(Section::Methods, methods.fix.member.id);
+        Ok(Some(Edit { text, member, is_of_supertypes: false }))
+    }
+
+    fn matters(&self, difference: &Difference, class: Pair<Located<'a>>) -> Result<bool> {
+        let Subject::Member { section, old, new } = difference.subject else {
+            return match difference.aspect {
+                Aspect::Annotations => visible_annotations_differ(class, Pair::default()),
+                Aspect::AccessFlags | Aspect::Supertypes => Ok(true),
+                _ => Ok(false),
+            };
+        };
+        let has = |class: Located<'_>, id: Option<u32>, flag: u32| -> Result<bool> {
+            Ok(class.members()?.of(section).any(|member| Some(member.id) == id && member.access_flags & flag != 0))
+        };
+        let is_made_up = has(class.base, old, access::SYNTHETIC)? || has(class.fix, new, access::SYNTHETIC)?;
+        Ok(match difference.aspect {
+            Aspect::DebugInfo => false,
+            Aspect::Annotations => {
+                visible_annotations_differ(class, Pair { base: old, fix: new }.map(|id| Some((section, id?))))?
+            }
+            _ if is_made_up && section == Section::Methods => false,
+            // Losing an override or the initialiser changes behaviour. Anything else that goes was merely unused.
+            Aspect::Removed => {
+                let is_virtual = class.base.members()?.virtual_methods.iter().any(|method| Some(method.id) == old);
+                section == Section::Methods
+                    && (is_virtual || old.is_some_and(|id| class.base.member_name(section, id) == b"<clinit>"))
+            }
+            _ => true,
+        })
+    }
+
+    fn describe(&self, difference: &Difference, class: Pair<Located<'_>>) -> Result<Edit> {
+        let subject = match difference.subject {
+            Subject::Member { section, old: Some(id), .. } => {
+                self.names.base.member(&class.base.file.dex, section, id)?
+            }
+            Subject::Member { section, new: Some(id), .. } => {
+                self.names.fix.member(&class.fix.file.dex, section, id)?
+            }
+            _ => "the class".into(),
+        };
+        let kind = match difference.aspect {
+            Aspect::Added => "is new",
+            Aspect::Removed => "is gone",
+            Aspect::Supertypes => "has other supertypes",
+            Aspect::InitialValue => "has another initial value",
+            Aspect::Annotations => "has other annotations",
+            _ => "has other modifiers",
+        };
+        let member = match difference.subject {
+            Subject::Member { section, new: Some(id), .. } => class.fix.file.catalog()?.print(section, id),
+            _ => None,
+        };
+        Ok(Edit {
+            text: format!("{subject} {kind}"),
+            member,
+            is_of_supertypes: difference.aspect == Aspect::Supertypes,
+        })
+    }
+}
+
+/// The methods that both versions of a class have.
+fn counterparts(class: Pair<Located<'_>>) -> Result<Vec<Pair<Method<'_>>>> {
+    let mut in_fix = FxHashMap::default();
+    for method in class.fix.methods()? {
+        in_fix.insert(method.selector()?, method);
+    }
+    let mut pairs = Vec::new();
+    for base in class.base.methods()? {
+        pairs.extend(in_fix.get(&base.selector()?).map(|&fix| Pair { base, fix }));
+    }
+    Ok(pairs)
+}
+
+/// Those that reflection shows, on the class or on one member.
+fn visible_annotations_differ(class: Pair<Located<'_>>, member: Pair<Option<(Section, u32)>>) -> Result<bool> {
+    let prints = class.zip(member).try_map(|(class, member)| {
+        let all = class.class()?.annotations(member).map_err(|error| class.file.damaged(error))?;
+        let visible =
+            all.into_iter().filter(|it| it.is_visible && class.file.dex.descriptor(it.type_index) != KOTLIN_METADATA);
+        Ok(visible.map(|annotation| annotation.print).collect::<Vec<Print>>())
+    })?;
+    Ok(!prints.agree())
+}

@@ -1,0 +1,73 @@
+package hotpatch.art;
+
+import android.app.Application;
+import android.content.Context;
+import android.util.TypedValue;
+import java.io.IOException;
+import java.lang.reflect.Method;
+import java.util.Collections;
+import java.util.TreeSet;
+
+/** What a test can do in a started app. */
+final class Actions {
+    private final Application app;
+
+    Actions(Application app) {
+        this.app = app;
+    }
+
+    Object perform(String action) throws Exception {
+        String[] parts = action.split("=", 2);
+        switch (parts[0]) {
+            case "call": return call(parts[1].split("#"));
+            case "resource": return resource(parts[1]);
+            case "verify": return verify(parts[1]);
+            case "install": return new Tinker(app).install(parts[1]);
+            case "remove": return new Tinker(app).removePatch();
+            case "loaded": return new Tinker(app).loadOutcome();
+            default: throw new IllegalArgumentException("There is no action " + action);
+        }
+    }
+
+    /** A static method that takes a {@code Context}. */
+    private Object call(String[] target) throws ReflectiveOperationException {
+        Method method = app.getClassLoader().loadClass(target[0]).getDeclaredMethod(target[1], Context.class);
+        method.setAccessible(true);
+        return method.invoke(null, app);
+    }
+
+    private CharSequence resource(String name) {
+        TypedValue value = new TypedValue();
+        app.getResources().getValue(name, value, true);
+        return value.coerceToString();
+    }
+
+    /**
+     * Initialises each class of an APK, which makes ART verify it. Gives the count, then {@code NAME:rejected} for each
+     * that the verifier rejects and {@code NAME:failed} for each that cannot start for another reason.
+     */
+    @SuppressWarnings("deprecation") // Nothing else lists the classes of a dex.
+    private String verify(String apk) throws IOException {
+        TreeSet<String> names = new TreeSet<>(Collections.list(new dalvik.system.DexFile(apk).entries()));
+        StringBuilder outcome = new StringBuilder().append(names.size());
+        for (String name : names) {
+            try {
+                initialise(name);
+            } catch (VerifyError rejected) {
+                outcome.append(' ').append(name).append(":rejected");
+            } catch (LinkageError | ClassNotFoundException failed) {
+                outcome.append(' ').append(name).append(":failed");
+            }
+        }
+        return outcome.toString();
+    }
+
+    /** A patch may hold the class under another name. */
+    private void initialise(String name) throws ClassNotFoundException {
+        try {
+            Class.forName(name + "$hotpatch", true, app.getClassLoader());
+        } catch (ClassNotFoundException noCopy) {
+            Class.forName(name, true, app.getClassLoader());
+        }
+    }
+}
