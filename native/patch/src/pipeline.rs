@@ -16,7 +16,7 @@ use crate::overlay::Delivery;
 use crate::report::{Companions, Contents, Input, Output, Verdict, grouped, sha256};
 use crate::request::ResourceMode;
 use crate::settings::{Role, Settings};
-use crate::{Error, Report, Request, Result, Stage, check, output, package, plan, verify};
+use crate::{Error, Report, Request, Result, Stage, check, limits, output, package, plan, verify};
 
 /// Both APKs and what differs between them.
 pub(crate) struct Comparison<'a> {
@@ -138,6 +138,7 @@ fn verified_forms(
     let Comparison { settings, old, new, .. } = comparison;
     let (request, findings) = (settings.request, &mut report.findings);
     begin(Stage::Encode);
+    limits::require_room(comparison)?;
     let (plan, found) = rayon::join(|| plan::plan(comparison), || check::check(comparison));
     *findings = found?;
     let mut plan = plan?;

@@ -1,5 +1,6 @@
 //! A [`Request`], checked and made ready for use.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use hotpatch_apk::SigningKey;
@@ -26,6 +27,8 @@ pub(crate) struct Settings<'a> {
     pub key: Option<SigningKey>,
     /// Of the base and of the new APK.
     pub names: [OriginalNames<'a>; 2],
+    /// The renamed classes of a finished patch, which are then not chosen afresh.
+    pub copies: Option<BTreeSet<Vec<u8>>>,
     pub max_size: Option<u64>,
     pub overlay_package_id: u8,
     pub dex: FilePatterns,
@@ -45,6 +48,7 @@ impl<'a> Settings<'a> {
             key: request.signing.as_ref().map(load_key).transpose()?,
             names: [&request.old_mapping, &request.new_mapping].map(|path| OriginalNames::new(path.as_deref())),
             overlay_package_id: request.res.overlay_package_id.as_deref().map_or(Ok(0x7f), parse_package_id)?,
+            copies: None,
             max_size: request.max_patch_size.as_deref().map(parse_size).transpose()?,
             dex: FilePatterns::new(&request.dex.pattern),
             libraries: FilePatterns::new(&request.lib.pattern),

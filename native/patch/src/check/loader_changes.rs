@@ -1,18 +1,20 @@
 //! The base's loader goes on running whatever the fix does, so the fix must not change what it does.
 
+use std::collections::BTreeSet;
+
 use hotpatch_delta::Runtime;
 use hotpatch_dex::compare::{Aspect, Difference, Subject};
-use hotpatch_dex::{Print, Section, access};
+use hotpatch_dex::{Print, Section, Use, access};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::boundary::{Crossings, Tie, is_helper};
 use crate::Result;
 use crate::compare::app_code::CodeComparison;
-use crate::compare::classes::ClassChange;
+use crate::compare::classes::{ClassChange, visible_annotations_differ};
 use crate::compare::code::{Classes, Located};
 use crate::compare::equivalence::{Parting, first_difference};
 use crate::compare::loader::{is_loader_helper, is_tinker_s};
-use crate::compare::made_up::is_anonymous;
+use crate::compare::made_up::{has_made_up_name, is_anonymous, is_shrunk};
 use crate::compare::runtime;
 use crate::finding::{Code, Finding};
 use crate::flow::Method;
@@ -21,8 +23,6 @@ use crate::pair::Pair;
 
 /// How many differences of one class a finding spells out.
 const LISTED: usize = 4;
-/// It changes with any edit of a Kotlin class, and describes what is compared here anyway.
-const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
 
 #[derive(Default)]
 pub(super) struct LoaderChanges<'a> {
@@ -42,14 +42,16 @@ pub(super) fn compare<'a>(
     let releases = apps.map(runtime::named_release);
     let changes: FxHashMap<&[u8], &ClassChange<'a>> =
         changes.iter().map(|change| (change.descriptor, change)).collect();
-    let is_edited = |name: &[u8]| changes.get(name).is_some_and(|it| it.new.is_none() || it.changes_behaviour());
+    let edited = changes.values().filter(|change| change.new.is_none() || change.changes_behaviour());
+    let edited: FxHashSet<&[u8]> = edited.map(|change| change.descriptor).collect();
     let checker = Checker {
         code,
         apps,
         names,
         crossings,
         is_same_release: releases.agree() && releases.base != Runtime::Any,
-        has_edited_dependency: code.reach.classes.keys().any(|name| is_edited(name)),
+        has_edited_dependency: edited.iter().any(|name| code.reach.contains(name) || is_loader_helper(name)),
+        edited,
     };
 
     let mut found = LoaderChanges::default();
@@ -84,7 +86,9 @@ struct Checker<'c, 'a> {
     names: Pair<&'c OriginalNames<'c>>,
     crossings: Option<&'c Crossings<'a>>,
     is_same_release: bool,
-    /// Whether any class that the loader reaches differs.
+    /// The base's classes that the fix lacks, or in which it behaves otherwise.
+    edited: FxHashSet<&'a [u8]>,
+    /// Whether the loader reaches any of those.
     has_edited_dependency: bool,
 }
 
@@ -120,10 +124,16 @@ impl<'a> Checker<'_, 'a> {
         // A method that only the compiler calls is compared where it is called.
         let is_called_by_name = |method: &Method<'_>| !method.is(access::SYNTHETIC) || method.is(access::BRIDGE);
         let may_differ_within = !is_same_source && (self.has_edited_dependency || !differences.is_empty());
-        for methods in counterparts(class)?.into_iter().filter(|methods| is_called_by_name(&methods.base)) {
+        for methods in by_selector(class.try_map(|class| class.methods())?)?
+            .into_iter()
+            .filter(|methods| is_called_by_name(&methods.base))
+        {
             if recompiled.contains(&methods.base.member.id) || may_differ_within {
-                edits.extend(self.check_method(methods, found)?);
+                edits.extend(self.check_method(methods, name, found)?);
             }
+        }
+        for methods in if may_differ_within { self.inherited(class)? } else { Vec::new() } {
+            edits.extend(self.check_method(methods, name, found)?);
         }
         if edits.is_empty() {
             return Ok(());
@@ -132,13 +142,13 @@ impl<'a> Checker<'_, 'a> {
             edit.is_of_supertypes
                 || edit.member.zip(self.crossings).is_some_and(|(print, crossings)| crossings.contains(print))
         };
-        let is_factory = self.code.loader.factory.as_ref().is_some_and(|factory| factory.as_bytes() == name);
+        let why_unpatched = self.code.loader.why_unpatched(name);
         let mut details: Vec<&str> = edits.iter().take(LISTED).map(|edit| edit.text.as_str()).collect();
         let more = format!("and {} more", edits.len().saturating_sub(LISTED));
         details.extend((edits.len() > LISTED).then_some(more.as_str()));
-        details.extend(is_factory.then_some("Android makes the appComponentFactory before any patch loads"));
+        details.extend(why_unpatched);
         let detail = details.join("; ");
-        if !self.code.loader.contains(name) && !is_factory {
+        if !self.code.loader.contains(name) && why_unpatched.is_none() {
             let run = self.code.reach.classes[name].cause;
             found.ties.push(Tie { code: Code::LoaderDependencyChanged, class: name, problem: detail, run });
             return Ok(());
@@ -152,21 +162,59 @@ impl<'a> Checker<'_, 'a> {
         Ok(())
     }
 
+    /// The methods that a loader class inherits from the app's other classes, and that may be called on its objects.
+    fn inherited(&self, class: Pair<Located<'a>>) -> Result<Vec<Pair<Method<'a>>>> {
+        let lists = self.apps.zip(class).try_map(|(app, class)| app.virtual_methods(class))?;
+        let mut found = by_selector(lists)?;
+        found.retain(|methods| !self.code.loader.contains(methods.base.class.descriptor()));
+        let mut called = Vec::new();
+        for methods in found {
+            let Pair { base, .. } = methods;
+            let by_patch = self.crossings.into_iter().flat_map(Crossings::all).filter_map(|crossing| crossing.in_base);
+            let mut by_patch = by_patch.map(|(class, member)| Method { class, member }.key());
+            let by_loader =
+                self.code.reach.runs.iter().any(|run| run.uses.iter().any(|used| calls(run.method, used, base)));
+            let by_platform = !base.class.is_interface() || !self.apps.base.platform_supertypes(base.class)?.is_empty();
+            called.extend((by_platform || by_loader || by_patch.any(|key| key == base.key())).then_some(methods));
+        }
+        Ok(called)
+    }
+
+    /// Whether the supertypes differ in more than interfaces that R8 named, and that nobody relies on.
+    fn has_other_supertypes(&self, class: Pair<Located<'a>>) -> Result<bool> {
+        let lasting = self.apps.zip(class).try_map(|(app, class)| {
+            let is_r8_s = |name: &&[u8]| {
+                let is_free = |it: Located<'_>| it.is_interface() && has_made_up_name(it, is_shrunk(app));
+                !self.code.loader.contains(name) && app.get(name).is_some_and(is_free)
+            };
+            let own = class.class()?.supertypes().filter(|name| !is_r8_s(name));
+            Ok(own.chain(app.platform_supertypes(class)?).collect::<BTreeSet<&[u8]>>())
+        })?;
+        Ok(!lasting.agree())
+    }
+
     /// Gives an edit if the method itself differs, and notes a tie if something that it calls does.
-    fn check_method(&self, methods: Pair<Method<'a>>, found: &mut LoaderChanges<'a>) -> Result<Option<Edit>> {
+    fn check_method(
+        &self,
+        methods: Pair<Method<'a>>,
+        owner: &[u8],
+        found: &mut LoaderChanges<'a>,
+    ) -> Result<Option<Edit>> {
         let parting: Option<Parting<'a>> = match methods.map(|method| method.has_code()) {
             Pair { base: true, fix: true } => first_difference(self.apps, &self.code.loader, methods)?,
-            has_code => (!has_code.agree()).then_some(methods.map(Some)),
+            has_code => (!has_code.agree()).then(Vec::new),
         };
         let Some(parting) = parting else { return Ok(None) };
-        let (owner, names) = (methods.base.class.descriptor(), self.names.base);
+        // An unchanged method may part from its twin because of the arguments that it was given.
+        let innermost = parting.into_iter().rfind(|method| self.edited.contains(method.class.descriptor()));
+        let names = self.names.base;
         // Lambdas and anonymous classes are part of the class that they were written in.
         let is_other_source = |method: &Method<'a>| {
             let name = method.class.descriptor();
             let reached = self.code.reach.classes.get(name).filter(|_| name != owner && !is_anonymous(name));
             reached.is_some_and(|reached| !is_helper(reached, &self.code.reach, self.apps.base))
         };
-        if let Some(changed) = parting.base.filter(|it| is_other_source(it)) {
+        if let Some(changed) = innermost.filter(|it| is_other_source(it)) {
             let run = self.code.reach.runs.iter().position(|run| run.method.key() == changed.key());
             let problem = format!("{} differs", names.member(changed.dex(), Section::Methods, changed.member.id)?);
             found.ties.push(Tie {
@@ -178,7 +226,7 @@ impl<'a> Checker<'_, 'a> {
             return Ok(None);
         }
         let name = names.member(methods.base.dex(), Section::Methods, methods.base.member.id)?;
-        let text = match parting.base.filter(|method| method.key() != methods.base.key()) {
+        let text = match innermost.filter(|method| method.key() != methods.base.key()) {
             Some(inner) => format!("{name} has other instructions, in {}", names.method(&inner)?),
             None => format!("{name} has other instructions"),
         };
@@ -189,8 +237,9 @@ impl<'a> Checker<'_, 'a> {
     fn matters(&self, difference: &Difference, class: Pair<Located<'a>>) -> Result<bool> {
         let Subject::Member { section, old, new } = difference.subject else {
             return match difference.aspect {
-                Aspect::Annotations => visible_annotations_differ(class, Pair::default()),
-                Aspect::AccessFlags | Aspect::Supertypes => Ok(true),
+                Aspect::Annotations => visible_annotations_differ(class, Subject::Class),
+                Aspect::Supertypes => self.has_other_supertypes(class),
+                Aspect::AccessFlags => Ok(true),
                 _ => Ok(false),
             };
         };
@@ -200,9 +249,7 @@ impl<'a> Checker<'_, 'a> {
         let is_made_up = has(class.base, old, access::SYNTHETIC)? || has(class.fix, new, access::SYNTHETIC)?;
         Ok(match difference.aspect {
             Aspect::DebugInfo => false,
-            Aspect::Annotations => {
-                visible_annotations_differ(class, Pair { base: old, fix: new }.map(|id| Some((section, id?))))?
-            }
+            Aspect::Annotations => visible_annotations_differ(class, difference.subject)?,
             _ if is_made_up && section == Section::Methods => false,
             // Losing an override or the initialiser changes behaviour. Anything else that goes was merely unused.
             Aspect::Removed => {
@@ -244,26 +291,20 @@ impl<'a> Checker<'_, 'a> {
     }
 }
 
-/// The methods that both versions of a class have.
-fn counterparts(class: Pair<Located<'_>>) -> Result<Vec<Pair<Method<'_>>>> {
+/// The methods that both lists have.
+fn by_selector(lists: Pair<Vec<Method<'_>>>) -> Result<Vec<Pair<Method<'_>>>> {
     let mut in_fix = FxHashMap::default();
-    for method in class.fix.methods()? {
-        in_fix.insert(method.selector()?, method);
+    for method in lists.fix {
+        in_fix.entry(method.selector()?).or_insert(method);
     }
     let mut pairs = Vec::new();
-    for base in class.base.methods()? {
+    for base in lists.base {
         pairs.extend(in_fix.get(&base.selector()?).map(|&fix| Pair { base, fix }));
     }
     Ok(pairs)
 }
 
-/// Those that reflection shows, on the class or on one member.
-fn visible_annotations_differ(class: Pair<Located<'_>>, member: Pair<Option<(Section, u32)>>) -> Result<bool> {
-    let prints = class.zip(member).try_map(|(class, member)| {
-        let all = class.class()?.annotations(member).map_err(|error| class.file.damaged(error))?;
-        let visible =
-            all.into_iter().filter(|it| it.is_visible && class.file.dex.descriptor(it.type_index) != KOTLIN_METADATA);
-        Ok(visible.map(|annotation| annotation.print).collect::<Vec<Print>>())
-    })?;
-    Ok(!prints.agree())
+/// Whether this use, in the code of `caller`, names a method of the callee's name.
+fn calls(caller: Method<'_>, used: &Use, callee: Method<'_>) -> bool {
+    used.section == Section::Methods && caller.class.member_name(used.section, used.index) == callee.name()
 }

@@ -11,6 +11,7 @@ use super::runtime;
 use super::sides::share_supertypes;
 use crate::Result;
 use crate::open::{Apk, DexFile};
+use crate::pair::Pair;
 use crate::settings::Settings;
 
 /// From this API level Tinker gives the patched code a class loader of its own.
@@ -33,28 +34,21 @@ pub(crate) struct CodeComparison<'a> {
 impl<'a> CodeComparison<'a> {
     pub fn new(files: &'a DexFiles<'a>, old: &Apk, new: &Apk, settings: &Settings<'_>) -> Result<Self> {
         let units = files.units(old, new).into_iter().map(|unit| compared(unit, old)).collect::<Result<Vec<_>>>()?;
-        let (main, changes) = &units[0];
+        let (main, _) = &units[0];
         let request = settings.request;
         let mut loader = Loader::of_apk(&main.old, &old.manifest, &request.dex.loader);
-        if !request.is_protected_app {
+        if request.is_protected_app {
+            // There is no second class loader.
+            loader.redefines = false;
+        } else {
             share_supertypes(&mut loader, &main.old, &main.new)?;
         }
         let runtime = runtime::choose(&main.old, settings.release);
         let reach = Reach::of_loader(&main.old, &loader)?;
-        // A loader class that is defined anew links against the patched classes too.
-        let is_redefined =
-            |class: &Located<'_>| loader.contains(class.descriptor()) && !loader.is_shared(class.descriptor());
-        let links_to_patch = old.manifest.min_sdk < OWN_CLASS_LOADER || main.old.all().iter().any(is_redefined);
-        let mut copies = Copies::default();
-        if links_to_patch || request.is_protected_app {
-            // Only in a protected app does the component factory share a class loader with the patch.
-            let is_factory_apart = loader.factory.is_some() && !request.is_protected_app;
-            let narrower =
-                is_factory_apart.then(|| Reach::of_loader(&main.old, &loader.without_factory())).transpose()?;
-            let linked = narrower.as_ref().unwrap_or(&reach);
-            let verified_with = loaded_by_verifier(&main.old, &loader, linked, request.is_protected_app)?;
-            copies = Copies::needed(main, changes, linked, verified_with, new)?;
-        }
+        let copies = match &settings.copies {
+            Some(given) => Copies::given(given, &main.new),
+            None => copies(&units[0], &loader, &reach, Pair { base: old, fix: new }, request.is_protected_app)?,
+        };
         Ok(Self { units, loader, runtime, reach, copies, with_copies: None })
     }
 
@@ -90,6 +84,25 @@ impl<'a> CodeComparison<'a> {
     pub fn needs_patch(&self) -> bool {
         self.changes().any(|change| change.new.is_some())
     }
+}
+
+fn copies<'a>(
+    (main, changes): &ComparedUnit<'a>,
+    loader: &Loader<'a>,
+    reach: &Reach<'a>,
+    apks: Pair<&Apk>,
+    is_protected: bool,
+) -> Result<Copies<'a>> {
+    // A loader class that is defined anew links against the patched classes too.
+    let is_redefined =
+        |class: &Located<'_>| loader.contains(class.descriptor()) && !loader.is_shared(class.descriptor());
+    if !is_protected && apks.base.manifest.min_sdk >= OWN_CLASS_LOADER && !main.old.all().iter().any(is_redefined) {
+        return Ok(Copies::default());
+    }
+    let has_more = !is_protected && reach.classes.keys().any(|class| loader.why_unpatched(class).is_some());
+    let narrower = has_more.then(|| Reach::of_loader(&main.old, &loader.on_android_6())).transpose()?;
+    let linked = narrower.as_ref().unwrap_or(reach);
+    Copies::needed(main, changes, linked, loaded_by_verifier(&main.old, loader, linked, is_protected)?, apks.fix)
 }
 
 fn compared<'a>(unit: Unit<'a>, old: &Apk) -> Result<ComparedUnit<'a>> {

@@ -1,11 +1,16 @@
 //! Which classes differ, wherever each build put them.
 
-use hotpatch_dex::compare::{Aspect, BuildAnnotations, Difference, differences};
+use hotpatch_dex::Print;
+use hotpatch_dex::compare::{Aspect, BuildAnnotations, Difference, Subject, differences};
 use hotpatch_res::Manifest;
 use rayon::prelude::*;
 
 use super::code::{Located, Unit};
 use crate::Result;
+use crate::pair::Pair;
+
+/// It changes with any edit of a Kotlin class, and describes what is compared anyway.
+const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
 
 /// A class that was added, changed or removed.
 pub(crate) struct ClassChange<'a> {
@@ -23,6 +28,31 @@ impl ClassChange<'_> {
             .iter()
             .any(|it| !matches!(it.aspect, Aspect::Annotations | Aspect::DebugInfo | Aspect::SourceFile))
     }
+
+    pub fn changes_visible_annotations(&self) -> Result<bool> {
+        let Some(class) = Pair { base: self.old, fix: self.new }.both() else { return Ok(false) };
+        for difference in self.differences.iter().filter(|it| it.aspect == Aspect::Annotations) {
+            if visible_annotations_differ(class, difference.subject)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Those that reflection shows, on the class or on one member.
+pub(crate) fn visible_annotations_differ(class: Pair<Located<'_>>, subject: Subject) -> Result<bool> {
+    let member = match subject {
+        Subject::Class => Pair::default(),
+        Subject::Member { section, old, new } => Pair { base: old, fix: new }.map(|id| Some((section, id?))),
+    };
+    let prints = class.zip(member).try_map(|(class, member)| {
+        let all = class.class()?.annotations(member).map_err(|error| class.file.damaged(error))?;
+        let visible =
+            all.into_iter().filter(|it| it.is_visible && class.file.dex.descriptor(it.type_index) != KOTLIN_METADATA);
+        Ok(visible.map(|annotation| annotation.print).collect::<Vec<Print>>())
+    })?;
+    Ok(!prints.agree())
 }
 
 /// The installed manifest decides whether reflection shows annotations of build visibility.

@@ -45,7 +45,7 @@ pub(crate) struct Loader<'a> {
     /// Other supertypes of loader classes, which the patch leaves to the base as well.
     supertypes: Vec<&'a [u8]>,
     /// The class that `appComponentFactory` names. Android makes it even before the application.
-    pub factory: Option<String>,
+    factory: Option<String>,
     /// Whether the patched code's class loader defines a class that the patch lacks anew, from the base's dex files.
     /// Later releases of Tinker ask the base's class loader for it.
     pub redefines: bool,
@@ -76,9 +76,9 @@ impl<'a> Loader<'a> {
         Self { factory: factory.map(|name| class_descriptor(&manifest.class_name(name))), redefines, ..loader }
     }
 
-    /// As on an Android before 9, which knows no component factory.
-    pub fn without_factory(&self) -> Self {
-        Self { factory: None, ..self.clone() }
+    /// As before Android 7, where only what the loader's own code runs comes from the base.
+    pub fn on_android_6(&self) -> Self {
+        Self { factory: None, redefines: false, ..self.clone() }
     }
 
     /// Leaves these classes, and their own supertypes, to the base.
@@ -94,7 +94,7 @@ impl<'a> Loader<'a> {
 
     /// Whether the patch leaves it out.
     pub fn contains(&self, descriptor: &[u8]) -> bool {
-        self.is_declared(descriptor) || self.supertypes.contains(&descriptor) || self.is_never_patched(descriptor)
+        self.is_declared(descriptor) || self.supertypes.contains(&descriptor)
     }
 
     /// Whether, from Android 7, the loader and the patched code mean one and the same class by this name.
@@ -107,6 +107,14 @@ impl<'a> Loader<'a> {
 
     pub fn is_application(&self, descriptor: &[u8]) -> bool {
         self.application.first() == Some(&descriptor)
+    }
+
+    /// Why a class that is no loader class runs from the base all the same, if it does.
+    pub fn why_unpatched(&self, descriptor: &[u8]) -> Option<&'static str> {
+        if self.factory.as_ref().is_some_and(|factory| factory.as_bytes() == descriptor) {
+            return Some("Android makes the appComponentFactory before any patch loads");
+        }
+        self.is_never_patched(descriptor).then_some("Tinker before 1.9.14.5 takes this package from the base")
     }
 
     fn is_never_patched(&self, descriptor: &[u8]) -> bool {

@@ -53,7 +53,7 @@ pub(crate) struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    /// What runs from the installed APK, whatever the patch says: the loader, and the app's component factory.
+    /// What runs from the installed APK, whatever the patch says: the loader, and the classes that stay unpatched.
     pub fn of_loader(app: &Classes<'a>, loader: &Loader<'_>) -> Result<Self> {
         let is_listed = |name: &[u8]| !loader.contains(name);
         let mut search = Search::new(app, &is_listed, &|_| true);
@@ -63,15 +63,17 @@ impl<'a> Reach<'a> {
                 search.run(method, Known::default(), None);
                 search.select(method.selector()?, None);
             }
+            // The patched code may call whatever it inherits.
+            app.virtual_methods(class)?.into_iter().for_each(|method| search.run(method, Known::default(), None));
         }
         for &class in &own {
             search.load_declared(class)?;
             search.initialise(class, None)?;
             search.instantiate(class, &ClassId::new(), None)?;
         }
-        if let Some(factory) = loader.factory.as_ref().and_then(|name| app.get(name.as_bytes())) {
-            search.load(factory.descriptor(), factory, None, false);
-            search.expose(factory, None)?;
+        for &class in app.all().iter().filter(|class| loader.why_unpatched(class.descriptor()).is_some()) {
+            search.load(class.descriptor(), class, None, false);
+            search.expose(class, None)?;
         }
         search.finish()
     }

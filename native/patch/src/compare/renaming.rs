@@ -9,8 +9,8 @@ use super::code::{Classes, Located, Unit};
 use super::copies::copy_name;
 use super::made_up::{has_made_up_name, is_anonymous, is_shrunk};
 use crate::Result;
-use crate::flow::has_class_id;
-use crate::open::{Apk, DexFile};
+use crate::flow::{Constant, constants_passed, has_class_id};
+use crate::open::Apk;
 
 const PARCELABLE: &[u8] = b"Landroid/os/Parcelable;";
 const SERIALIZABLE: [&[u8]; 2] = [b"Ljava/io/Serializable;", b"Ljava/io/Externalizable;"];
@@ -24,10 +24,9 @@ pub(super) fn obstacle<'a>(class: Located<'a>, unit: &Unit<'a>, fix: &Apk) -> Re
     let is_made_up = was_synthetic || has_made_up_name(class, is_shrunk(app)) || is_anonymous(descriptor);
     // R8 moves the loader's helpers into classes that happen to implement the app's interfaces.
     let is_plain_interface = class.is_interface() && class.access_flags() & access::ANNOTATION == 0 && is_shrunk(app);
-    let is_spelt_out = |file: &&DexFile<'_>| file.dex.strings_starting(&name).any(|text| text == name.as_bytes());
     Ok(if !(is_made_up || is_plain_interface) || names(&fix.manifest.root, &fix.manifest, &name) {
         Some("its name may matter to the app")
-    } else if app.files.iter().any(is_spelt_out) {
+    } else if is_spelt_out(&name, app)? {
         Some("the code holds its name as a string")
     } else if fix.entry(&format!("META-INF/services/{name}")).is_some() {
         Some("ServiceLoader knows it by name")
@@ -40,6 +39,16 @@ pub(super) fn obstacle<'a>(class: Located<'a>, unit: &Unit<'a>, fix: &Apk) -> Re
     } else {
         app.get(&copy_name(descriptor)).map(|_| "the name for a copy is taken")
     })
+}
+
+fn is_spelt_out(name: &str, app: &Classes<'_>) -> Result<bool> {
+    let is_a_string = app.files.iter().any(|file| file.dex.strings_starting(name).any(|text| text == name.as_bytes()));
+    if !is_a_string || name.contains('.') {
+        return Ok(is_a_string);
+    }
+    // Outside any package, R8's name for a class is also that of many members.
+    let looked_up = constants_passed(app, &|_, method| matches!(method, b"forName" | b"loadClass").then_some(0))?;
+    Ok(looked_up.iter().any(|passed| passed.constant == Some(Constant::Text(name.as_bytes()))))
 }
 
 /// Kotlin's lambdas and continuations are `Serializable` through a library's class, and nobody stores them.

@@ -14,10 +14,10 @@ mod resources;
 
 use hotpatch_apk::{Effort, Packed};
 
+use crate::Result;
 use crate::finding::Finding;
 use crate::meta::{self, PACKAGE_META};
 use crate::pipeline::Comparison;
-use crate::{Result, limits};
 
 /// One entry of the patch.
 pub(crate) struct Payload {
@@ -43,7 +43,6 @@ pub(crate) struct Plan {
 }
 
 pub(crate) fn plan(comparison: &Comparison<'_>) -> Result<Plan> {
-    limits::require_room(comparison)?;
     let (code, (libraries, resources)) = rayon::join(
         || code::plan(comparison),
         || rayon::join(|| libraries::plan(comparison), || resources::plan(comparison)),

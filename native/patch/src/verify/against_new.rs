@@ -48,7 +48,9 @@ pub(super) fn compare(
         return Ok(Err(fault));
     }
     let attempt = |request: &Request| {
-        pipeline::compare(&Settings::new(request)?, device.base, new, |comparison| {
+        let mut settings = Settings::new(request)?;
+        settings.copies = Some(rebuilt.copies.clone());
+        pipeline::compare(&settings, device.base, new, |comparison| {
             Ok(rayon::join(|| code::verify(device, comparison), || files::verify(device, comparison)))
         })
     };

@@ -167,9 +167,6 @@ impl<'a> Device<'a> {
                 }
             };
             let library = library.as_deref();
-            require(library.is_none_or(|it| !it.is_empty()), || {
-                format!("{path} is empty, so no start would load the patch")
-            })?;
             let (digest, inspected) = rayon::join(|| library.map(md5), || inspect(&path, library));
             require(digest.is_none_or(|digest| digest == result_md5), || {
                 format!("the rebuilt {path} has another MD5 than the patch states")

@@ -9,11 +9,13 @@ use hotpatch_dex::{Catalog, Dex, Inventory, validate};
 use rayon::prelude::*;
 
 use super::device::{Device, DexRecord, RebuiltDex, Resource};
+use super::meta_reader::Record;
 use super::{Fault, Verdict, require};
 use crate::compare::code::Classes;
+use crate::compare::copies::COPY_SUFFIX;
 use crate::compare::loader::SELF_TEST_CLASS;
 use crate::limits::require_memory;
-use crate::meta::{SELF_TEST_DEX, split_path};
+use crate::meta::{SELF_TEST_DEX, SO_META, md5, split_path};
 use crate::open::{class_n_name, class_n_number, read_dex};
 
 pub(crate) const RESOURCES: &str = "resources.apk";
@@ -29,6 +31,8 @@ pub(crate) struct Rebuilt {
     pub files: Vec<RebuiltFile>,
     /// Classes that a diff took out of one of the base's main dex files, and that no other file of the patch defines.
     pub left_out: BTreeSet<Vec<u8>>,
+    /// The classes that the patch holds under another name than the fix.
+    pub copies: BTreeSet<Vec<u8>>,
     pub warnings: Vec<String>,
 }
 
@@ -55,6 +59,9 @@ impl Rebuilt {
             rebuilt.files.push(RebuiltFile { path: RESOURCES.into(), content: is_known.then(zip).transpose()? });
         }
         rebuilt.check_paths()?;
+        for Record { path, fields: [digest, ..] } in device.records::<3>(SO_META)? {
+            require(digest != md5(&[]), || format!("{path} is empty, so no start would load the patch"))?;
+        }
 
         let has_unknown = rebuilt.files.iter().any(|file| file.content.is_none());
         if has_unknown || (device.new.is_some() && device.uses_custom_diffs()?) {
@@ -99,6 +106,7 @@ impl Rebuilt {
             defined.extend(dex.class_names());
         }
         require(defined.contains(SELF_TEST_CLASS.as_bytes()), || "the code would fail Tinker's self-test".into())?;
+        self.copies.extend(defined.iter().filter(|name| name.ends_with(COPY_SUFFIX)).map(|name| name.to_vec()));
         if !device.is_on("is_protected_app")? {
             for file in &installed.files {
                 if records.iter().any(|record| record.path == file.path) {

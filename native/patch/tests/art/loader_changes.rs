@@ -183,3 +183,25 @@ fn in_a_protected_app_the_verifier_loads_what_a_helper_names() {
     assert_eq!(case.complaints()[0], (Code::LoaderDependencyChanged, "ex.Bug".into()));
     assert!(case.forced().observe(&[RUN])[0].patched[0].starts_with("bad"));
 }
+
+#[test]
+fn a_default_method_that_the_application_inherits_runs_from_the_base() {
+    let base = app("((App) context).number()").application("implements Source", "");
+    let base = base.class("ex.Source", "public interface Source { default int number() { return 8; } }");
+    let base = changed(base, |app| app.min_sdk = 24);
+    let edited = |base: &TinkerApp| Case::new(base, &mended(base).replacing("return 8", "return 9"));
+    let case = edited(&base);
+    assert_eq!(case.complaints()[0], (Code::LoaderDependencyChanged, "ex.Source".into()));
+    assert_eq!(case.forced().observe(&[RUN])[0].patched[0], "good 8");
+    edited(&base.replacing("((App) context)", "new Source() {}")).assert_behaves_as_the_fix(&[RUN], &["good 9"]);
+}
+
+#[test]
+fn before_android_7_the_annotations_of_a_class_that_loads_before_the_patch_are_held() {
+    let tag = "@java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) public @interface Tag { int value(); }";
+    let early = "protected void attachBaseContext(Context base) { Tool.early(); super.attachBaseContext(base); }";
+    let base = app("Tool.class.getAnnotation(Tag.class).value()").application("", early).class("ex.Tag", tag);
+    let base = base.class("ex.Tool", "@Tag(8) public class Tool { static void early() {} }");
+    let fix = mended(&base).replacing("@Tag(8)", "@Tag(9)");
+    Case::new(&base, &fix).assert_prevents(Code::LoaderDependencyChanged, "ex.Tool", "good 8");
+}

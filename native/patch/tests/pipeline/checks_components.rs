@@ -1,6 +1,6 @@
 use hotpatch_patch::finding::Code;
 
-use crate::checks::{Manifest, NONE, found, outcome, waiver};
+use crate::checks::{Manifest, found, outcome, waiver};
 use crate::fixture::{Case, app};
 
 const META: &str = "assets/inc_component_meta.txt";
@@ -20,7 +20,8 @@ fn only_activities_can_be_added() {
         r#"<activity a:name="n.A"/><activity-alias a:name="n.L" a:targetActivity="n.A"/><service a:name="n.S"/>
            <receiver a:name="n.R"/><provider a:name="n.P" a:authorities="n"/>"#,
     );
-    assert_eq!(found(&case), ["L", "P", "R", "S"].map(|name| format!("component-added:n.{name}")));
+    assert_eq!(found(&case)[..4], ["L", "P", "R", "S"].map(|name| format!("component-added:n.{name}")));
+    assert_eq!(found(&case)[4..], ["hotplug-unreliable:n.A"]);
 }
 
 #[test]
@@ -49,7 +50,10 @@ fn a_stub_is_not_exported_and_has_no_process() {
 fn the_base_must_declare_the_stubs() {
     let new = Manifest { components: r#"<activity a:name="n.A"/>"#, ..Manifest::default() };
     let case = Case::new(&Manifest::default().app(), &new.app()).with(|it| it.support_hotplug_component = true);
-    assert_eq!(found(&case), ["hotplug-stubs-missing:com.tencent.tinker.loader.hotplug.ActivityStubs"]);
+    assert_eq!(
+        found(&case),
+        ["hotplug-stubs-missing:com.tencent.tinker.loader.hotplug.ActivityStubs", "hotplug-unreliable:n.A"]
+    );
 }
 
 #[test]
@@ -63,7 +67,7 @@ fn values_are_written_as_the_device_reads_them() {
            </activity>
            <activity a:name="n.Plain" a:theme="@android:style/Theme.NoDisplay" a:label="Plain"/>"#,
     );
-    assert_eq!(found(&case), NONE);
+    assert_eq!(found(&case), ["hotplug-unreliable:com.example.app.New", "hotplug-unreliable:n.Plain"]);
     let text = case.made().text(META);
     assert!(text.is_ascii());
     let xml = roxmltree::Document::parse(&text).unwrap();
@@ -92,7 +96,7 @@ fn what_the_device_cannot_read_is_named() {
     let case = adding(&format!(
         r#"<activity a:name="n.A" a:exported="false" a:resizeableActivity="false">{filter}{filter}</activity>"#
     ));
-    assert_eq!(found(&case), ["hotplug-setting-lost:n.A"]);
+    assert_eq!(found(&case), ["hotplug-setting-lost:n.A", "hotplug-unreliable:n.A"]);
     assert_eq!(outcome(&case).findings[0].detail, "android:resizeableActivity, every <intent-filter> but the last");
 }
 

@@ -107,11 +107,10 @@ fn a_base_that_contradicts_itself_gets_a_patch_for_any_release() {
 }
 
 #[test]
-fn a_newer_dex_needs_a_release_that_reads_it() {
-    assert_eq!(with_marker("1.9.14.16", 26).refusals(), [(Code::RuntimeTooOld, "classes.dex".into())]);
-    assert_eq!(with_marker("1.9.15.1", 26).refusals(), []);
-    let waived = with_marker("1.9.14.16", 26).with(|request| request.ignore_warning = true).made();
-    assert_eq!(waived.verdict.whole_dexes, ["classes.dex", "test.dex"]);
+fn a_newer_dex_goes_whole_unless_the_release_reads_it() {
+    let is_too_old = |case: Case| case.report().findings.iter().any(|it| it.code == Code::RuntimeTooOld);
+    assert!(is_too_old(with_marker("1.9.14.16", 26)) && !is_too_old(with_marker("1.9.15.1", 26)));
+    assert_eq!(with_marker("1.9.14.16", 26).made().verdict.whole_dexes, ["classes.dex", "test.dex"]);
 }
 
 #[test]

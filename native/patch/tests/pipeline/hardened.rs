@@ -38,7 +38,7 @@ fn refusals(case: Case) -> Vec<(Code, String)> {
 fn a_hardened_apk_is_refused_as_the_base_or_as_both() {
     let [old, new] = ["old.apk", "new.apk"].map(|name| (Code::ApkHardened, name.to_owned()));
     assert_eq!(refusals(Case::new(&packed(SCREEN, "", "1"), &plain("good"))), std::slice::from_ref(&old));
-    assert_eq!(refusals(Case::new(&packed(SCREEN, "", "1"), &packed(SCREEN, "", "2"))), [old, new]);
+    assert_eq!(refusals(Case::new(&packed(SCREEN, "", "1"), &packed(SCREEN, "", "2"))), [new, old]);
     assert_eq!(refusals(Case::new(&plain("bad"), &plain("good"))), []);
 }
 

@@ -83,7 +83,7 @@ fn a_helper_that_only_changed_its_name_is_no_change() {
 
 #[test]
 fn the_same_tinker_compiled_otherwise_passes_unless_the_app_relies_on_the_difference() {
-    let marker = class("com.tencent.tinker.loader.Internals", "tinker_enable_1.9.14_");
+    let marker = class("com.tencent.tinker.loader.Internals", "tinker_enable_1.9.14.26_");
     let side = |value: u8, app: &str| [marker.clone(), runs(BOOT, &format!("const/4 v0, {value}")), runs("a/App", app)];
     assert_eq!(found(&case(&side(1, ""), &side(2, ""))), [(Code::LoaderRecompiled, BOOT_NAME.into())]);
     let uses = call(&format!("{BOOT}.run"));
@@ -137,11 +137,11 @@ fn a_helper_that_the_code_names_in_a_string_cannot_be_copied() {
 }
 
 #[test]
-fn an_app_class_that_the_loader_calls_must_not_change_before_android_7() {
+fn an_app_class_that_the_loader_calls_must_not_change() {
     let side = |value: u8| [runs(BOOT, &call("a/b.run")), runs("a/b", &format!("const/4 v0, {value}"))];
     let unchanged = case(&side(1), &side(1)).made().report.findings;
     assert_eq!((unchanged[0].code, unchanged[0].detail.contains("does not change")), (Code::LoaderUsesClass, true));
-    assert_eq!(found(&case_at(24, &side(1), &side(2))), [(Code::LoaderUsesClass, "a.b".into())]);
+    assert_eq!(case_at(24, &side(1), &side(2)).refusals(), [(Code::LoaderDependencyChanged, "a.b".into())]);
 
     let changed = case(&side(1), &side(2));
     let mapping = changed.folder.path().join("mapping.txt");
@@ -239,7 +239,7 @@ fn tinker_classes(application_does: &str) -> Vec<String> {
 fn tinker_app(dex: Vec<u8>) -> ApkBuilder {
     app().dexes(&[dex]).manifest(
         r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="com.example.app">
-             <uses-sdk android:minSdkVersion="21" android:targetSdkVersion="34"/>
+             <uses-sdk android:minSdkVersion="21" android:targetSdkVersion="33"/>
              <application android:name="a.App"><meta-data android:name="TINKER_ID" android:value="base"/></application>
            </manifest>"#,
     )
@@ -261,7 +261,7 @@ fn the_application_class_is_a_loader_class_without_being_listed() {
 fn the_doctor_says_what_stands_in_the_way() {
     assert_eq!(diagnosis(&tinker_app(dex(&tinker_classes("")))), (true, vec![]));
     assert_eq!(diagnosis(&app().without_tinker_id()), (false, vec![Code::BaseIdMissing, Code::TinkerMissing]));
-    assert_eq!(diagnosis(&tinker_app(dex_for(26, &tinker_classes("")))), (false, vec![Code::RuntimeTooOld]));
+    assert_eq!(diagnosis(&tinker_app(dex_for(26, &tinker_classes("")))), (true, vec![Code::RuntimeTooOld]));
     let calls_out = [tinker_classes(&call("a/Logger.run")), vec![runs("a/Logger", "")]].concat();
     assert_eq!(diagnosis(&tinker_app(dex(&calls_out))), (true, vec![Code::LoaderUsesClass]));
 }

@@ -21,8 +21,8 @@ use crate::pair::Pair;
 /// How many instructions one question may take. Code that needs more is taken to differ.
 const BUDGET: usize = 2_000_000;
 
-/// The innermost methods in which the two sides part. One is `None` if it has no counterpart.
-pub(crate) type Parting<'a> = Pair<Option<Method<'a>>>;
+/// The base's calls that are under way where the two sides part, the innermost last.
+pub(crate) type Parting<'a> = Vec<Method<'a>>;
 
 /// `None` if the two do the same. Both must have code.
 pub(crate) fn first_difference<'a>(
@@ -47,7 +47,7 @@ pub(crate) fn first_difference<'a>(
             return Ok(None);
         }
         if let Some(alone) = pairing.add_implied()? {
-            return Ok(Some(alone));
+            return Ok(Some(Vec::from_iter(alone.base)));
         }
     }
 }
@@ -79,7 +79,7 @@ impl<'a> Walk<'_, '_, 'a> {
             *self.budget = self.budget.saturating_sub(1);
             let Some(position) = self.arrive(&mut threads) else { continue };
             if *self.budget == 0 || !self.step(&threads, position)? {
-                return Ok(Some(threads.map(|thread| Some(thread.top().method))));
+                return Ok(Some(threads.base.frames.iter().map(|frame| frame.method).collect()));
             }
         }
         for (object, classes) in self.created {

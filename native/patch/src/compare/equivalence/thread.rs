@@ -1,5 +1,6 @@
 //! One side of a comparison: runs code on symbols, up to each step that has an effect.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use hotpatch_dex::opcode::*;
@@ -33,6 +34,15 @@ pub(super) struct Decoded<'a> {
     pub body: Body<'a>,
     /// The registers that any instruction reads.
     read: FxHashSet<u16>,
+}
+
+impl<'a> Decoded<'a> {
+    fn of(method: Method<'a>) -> Result<Self> {
+        let body = Body::of(method)?;
+        let inputs = body.steps.iter().flat_map(|step| step.operation.inputs());
+        let read = inputs.filter_map(|it| if let Operand::Register(register) = it { Some(*register) } else { None });
+        Ok(Self { read: read.collect(), body })
+    }
 }
 
 #[derive(Clone)]
@@ -231,13 +241,10 @@ impl<'s, 'a> Side<'s, 'a> {
     }
 
     fn frame(&mut self, method: Method<'a>, arguments: impl Iterator<Item = Symbol>) -> Result<Frame<'a>> {
-        if !self.decoded.contains_key(&method.key()) {
-            let body = Body::of(method)?;
-            let read = body.steps.iter().flat_map(|step| step.operation.inputs());
-            let read = read.filter_map(|it| if let Operand::Register(register) = it { Some(*register) } else { None });
-            self.decoded.insert(method.key(), Rc::new(Decoded { read: read.collect(), body }));
-        }
-        let code = Rc::clone(&self.decoded[&method.key()]);
+        let code = Rc::clone(match self.decoded.entry(method.key()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => slot.insert(Rc::new(Decoded::of(method)?)),
+        });
         let registers = vec![Symbol::Unset; code.body.register_count];
         let mut frame = Frame { method, code: Rc::clone(&code), address: 0, registers };
         code.body.arguments.iter().zip(arguments).for_each(|(&register, symbol)| frame.set(register, symbol));

@@ -56,6 +56,7 @@ const ACROSS: &[&str] = &[
     "((App) context).guarded() + #",
     "((Source) context).number() + #",
     "((Source) context).doubled() + #",
+    "((App) context).doubled() + #",
     "context instanceof Source ? # : 0",
     "((Parent) context).inherited() + #",
     "new Heir().ask() + #",
@@ -115,7 +116,10 @@ impl Writer<'_> {
     }
 
     fn sources(&self) -> Vec<(&'static str, String)> {
-        [self.loader(), self.shapes(), vec![("Tools", self.tools()), ("Main", self.main())]].concat()
+        let main = self.main();
+        let mut loader = self.loader();
+        loader.retain(|(name, _)| *name != "Heir" || main.contains("Heir"));
+        [loader, self.shapes(), vec![("Tools", self.tools()), ("Main", main)]].concat()
     }
 
     fn loader(&self) -> Vec<(&'static str, String)> {
