@@ -73,7 +73,7 @@ fn add_uncopied<'a>(code: &CodeComparison<'a>, names: &OriginalNames<'_>, ties: 
     ties.retain(|tie| known.insert(tie.class));
     for (&class, reason) in code.copies.impossible.iter().filter(|(class, _)| !known.contains(*class)) {
         let mut problem = format!("the fix changes it or a helper of it, and it cannot be copied because {reason}");
-        let verified = code.copies.verified_with.get(class).map(|verified| verified.class.descriptor());
+        let verified = code.copies.verified_with.get(class).map(|verified| verified.descriptor());
         if let Some(verified) = verified {
             problem += &format!("; Android loads it to verify {}", names.class(verified)?);
         }

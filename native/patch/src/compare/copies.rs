@@ -24,42 +24,11 @@ pub(crate) struct Copies<'a> {
     pub renamed: BTreeSet<&'a [u8]>,
     /// Those that would need that but cannot have it, and why.
     pub impossible: BTreeMap<&'a [u8], &'static str>,
-    /// The classes that the loader needs only to verify another.
-    pub verified_with: BTreeMap<&'a [u8], Verified<'a>>,
-}
-
-/// A class that ART may verify before the patch is in place, which loads whatever any of its methods names.
-#[derive(Clone, Copy)]
-pub(crate) struct Verified<'a> {
-    pub class: Located<'a>,
-    /// Classes are verified at installation. That is repeated at the first use of one that names a missing class or
-    /// that a packer hid. For others it depends on the phone, and is rare.
-    is_certain: bool,
+    /// The classes that the loader needs only to verify another, which is given too.
+    pub verified_with: BTreeMap<&'a [u8], Located<'a>>,
 }
 
 impl<'a> Copies<'a> {
-    /// `reach` is that of the base's loader. What is only rarely loaded is copied where that refuses nothing.
-    pub fn needed(
-        unit: &Unit<'a>,
-        changes: &[ClassChange<'a>],
-        reach: &Reach<'a>,
-        verified_with: BTreeMap<&'a [u8], Verified<'a>>,
-        fix: &Apk,
-    ) -> Result<Self> {
-        let certain = verified_with.iter().filter(|(_, verified)| verified.is_certain).map(|(name, _)| name);
-        let certain: BTreeSet<&[u8]> = reach.classes.keys().chain(certain).copied().collect();
-        let possible: BTreeSet<&[u8]> = certain.iter().chain(verified_with.keys()).copied().collect();
-        let mut copies = Self::among(&certain, unit, changes, fix)?;
-        if possible != certain {
-            let mut more = Self::among(&possible, unit, changes, fix)?;
-            more.impossible.retain(|name, _| certain.contains(name));
-            if more.impossible == copies.impossible {
-                copies = more;
-            }
-        }
-        Ok(Self { verified_with, ..copies })
-    }
-
     /// The copies that a finished patch holds, by their descriptors there.
     pub fn given(copies: &BTreeSet<Vec<u8>>, fix: &Classes<'a>) -> Self {
         let names = fix.all().iter().map(Located::descriptor);
@@ -67,8 +36,16 @@ impl<'a> Copies<'a> {
         Self { renamed: renamed.collect(), ..Self::default() }
     }
 
-    fn among(needed: &BTreeSet<&'a [u8]>, unit: &Unit<'a>, changes: &[ClassChange<'a>], fix: &Apk) -> Result<Self> {
-        let mut copies = Self::default();
+    /// `reach` is that of the base's loader.
+    pub fn needed(
+        unit: &Unit<'a>,
+        changes: &[ClassChange<'a>],
+        reach: &Reach<'a>,
+        verified_with: BTreeMap<&'a [u8], Located<'a>>,
+        fix: &Apk,
+    ) -> Result<Self> {
+        let needed: BTreeSet<&[u8]> = reach.classes.keys().chain(verified_with.keys()).copied().collect();
+        let mut copies = Self { verified_with, ..Self::default() };
         let mut next: Vec<Located<'a>> = Vec::new();
         for change in changes.iter().filter(|change| needed.contains(change.descriptor)) {
             if change.changes_behaviour() || change.changes_visible_annotations()? {
@@ -103,13 +80,15 @@ impl<'a> Copies<'a> {
     }
 }
 
-/// What verifying adds to `reach`, each with the class being verified.
+/// ART's verifier loads whatever any method of a class names. It runs at installation, and again at the first use of a
+/// class that names a missing one or that a packer hid. Gives what that adds to `reach` before the patch is in place,
+/// each with the class being verified.
 pub(crate) fn loaded_by_verifier<'a>(
     base: &Classes<'a>,
     loader: &Loader<'_>,
     reach: &Reach<'a>,
     is_protected: bool,
-) -> Result<BTreeMap<&'a [u8], Verified<'a>>> {
+) -> Result<BTreeMap<&'a [u8], Located<'a>>> {
     let is_early = |run: &Run<'_>| {
         let name = run.method.name();
         let is_before_tinker = name.starts_with(b"<") || name.starts_with(b"get") || name == b"attachBaseContext";
@@ -127,12 +106,10 @@ pub(crate) fn loaded_by_verifier<'a>(
                 && base.get(name).is_none()
                 && !PLATFORM.iter().any(|it| name.starts_with(it.as_bytes()))
         };
-        let verified = Verified { class, is_certain: is_protected || named.iter().any(is_missing) };
-        let names = named.into_iter().flat_map(|name| base.with_supertypes(name)).map(|it| it.descriptor());
-        for name in names.filter(|name| !reach.contains(name) && !loader.contains(name)) {
-            if verified.is_certain || !loaded.contains_key(name) {
-                loaded.insert(name, verified);
-            }
+        if is_protected || named.iter().any(is_missing) {
+            let names = named.into_iter().flat_map(|name| base.with_supertypes(name)).map(|it| it.descriptor());
+            loaded
+                .extend(names.filter(|name| !reach.contains(name) && !loader.contains(name)).map(|name| (name, class)));
         }
     }
     Ok(loaded)
