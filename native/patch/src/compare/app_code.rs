@@ -1,9 +1,11 @@
 //! All that is known about the code of both APKs.
 
+use std::collections::BTreeMap;
+
 use hotpatch_delta::Runtime;
 
 use super::classes::{ClassChange, build_annotations, changed_classes};
-use super::code::{Classes, DexFiles, Located, Unit};
+use super::code::{Classes, DexFiles, Unit};
 use super::copies::{Copies, loaded_by_verifier};
 use super::loader::{Loader, SELF_TEST_CLASS, is_loader_helper};
 use super::reach::Reach;
@@ -93,11 +95,9 @@ fn copies<'a>(
     apks: Pair<&Apk>,
     is_protected: bool,
 ) -> Result<Copies<'a>> {
-    // A loader class that is defined anew links against the patched classes too.
-    let is_redefined =
-        |class: &Located<'_>| loader.contains(class.descriptor()) && !loader.is_shared(class.descriptor());
-    if !is_protected && apks.base.manifest.min_sdk >= OWN_CLASS_LOADER && !main.old.all().iter().any(is_redefined) {
-        return Ok(Copies::default());
+    if !is_protected && apks.base.manifest.min_sdk >= OWN_CLASS_LOADER {
+        // A loader class that is defined anew links against the patched classes too.
+        return Copies::needed(main, changes, &Reach::of_redefined(&main.old, loader)?, BTreeMap::new(), apks.fix);
     }
     let has_more = !is_protected && reach.classes.keys().any(|class| loader.why_unpatched(class).is_some());
     let narrower = has_more.then(|| Reach::of_loader(&main.old, &loader.on_android_6())).transpose()?;

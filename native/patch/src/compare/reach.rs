@@ -78,6 +78,17 @@ impl<'a> Reach<'a> {
         search.finish()
     }
 
+    /// What the loader classes need that the patched code's class loader defines anew.
+    pub fn of_redefined(app: &Classes<'a>, loader: &Loader<'_>) -> Result<Self> {
+        let (is_listed, enters) = (|name: &[u8]| !loader.contains(name), |name: &[u8]| !loader.is_shared(name));
+        let mut search = Search { calls_every_method: true, ..Search::new(app, &is_listed, &enters) };
+        for &class in app.all().iter().filter(|it| loader.contains(it.descriptor()) && enters(it.descriptor())) {
+            search.load_declared(class)?;
+            search.expose(class, None)?;
+        }
+        search.finish()
+    }
+
     /// What runs from `starts` within the classes that `enters` accepts. Those of `subclassed` have instances.
     /// [`Self::classes`] gets only those that `is_listed` accepts.
     pub fn within(

@@ -205,3 +205,12 @@ fn before_android_7_the_annotations_of_a_class_that_loads_before_the_patch_are_h
     let fix = mended(&base).replacing("@Tag(8)", "@Tag(9)");
     Case::new(&base, &fix).assert_prevents(Code::LoaderDependencyChanged, "ex.Tool", "good 8");
 }
+
+#[test]
+fn a_listed_class_that_tinker_1_9_14_defines_anew_holds_only_what_it_needs_itself() {
+    let tool = "public class Tool { static int early() { return 1; } static int late() { return 5; } }";
+    let base = computing("Tool.early()").class("ex.Tool", tool).class("ex.Listed", "public class Listed {}");
+    let base = changed(base.replacing("+ App.number;", "+ Tool.late();"), |app| app.min_sdk = 24);
+    let case = Case::new(&base, &mended(&base).replacing("return 5", "return 2"));
+    case.with(|it| it.dex.loader = vec!["ex.Listed".into()]).assert_behaves_as_the_fix(&[RUN], &["good 2"]);
+}
