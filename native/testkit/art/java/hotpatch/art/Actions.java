@@ -55,7 +55,8 @@ final class Actions {
                 initialise(name);
             } catch (VerifyError rejected) {
                 outcome.append(' ').append(name).append(":rejected");
-            } catch (LinkageError | ClassNotFoundException failed) {
+            } catch (Error | ClassNotFoundException failed) {
+                // An Error that an initialiser throws arrives as it is, not as a LinkageError.
                 outcome.append(' ').append(name).append(":failed");
             }
         }
