@@ -25,6 +25,8 @@ class AgpVersionsTest(
             if (file('helper.pro').exists()) android.buildTypes.release.proguardFile 'helper.pro'
             android.splits.abi { enable = true; reset(); include 'x86_64', 'arm64-v8a'; universalApk = true }
             tinkerPatch.buildConfig { tinkerId = property('id'); appendOutputNameToTinkerId = true }
+            // The library is only there to differ between the splits.
+            tinkerPatch.waive 'library-not-loaded', 'libshop.so'
             """,
         )
         val output = app.build("tinkerArchiveRelease", "-Pid=1").output
