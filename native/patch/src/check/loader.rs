@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::boundary::{Boundary, Crossings, Tie, check_main_dex, findings_of, is_helper, on_reached};
+use super::boundary::{Boundary, Crossings, Tie, add_new, check_main_dex, findings_of, is_helper, on_reached};
 use super::loader_changes::{self, LoaderChanges};
 use crate::Result;
 use crate::compare::app_code::CodeComparison;
@@ -34,9 +34,11 @@ pub(super) fn check(comparison: &Comparison<'_>, code: &CodeComparison<'_>, find
         }
         findings.extend(missing_members(code, crossings, names.fix)?);
         if request.is_protected_app {
-            // There is one class loader, so only the classes that were copied exist twice.
-            let copied = boundary.shared_state(&|class| code.copies.renamed.contains(class))?;
-            findings.extend(findings_of(copied, &sides.loader, names.fix, &request.waivers)?);
+            // With one class loader, a class exists twice only under two names: a copy's, or a new one from R8.
+            let has_two_names = |class: &[u8]| {
+                code.copies.renamed.contains(class) || (sides.loader.contains(class) && !code.reach.contains(class))
+            };
+            add_new(findings, boundary.shared(crossings, &has_two_names, &request.waivers)?);
         } else {
             boundary.check(crossings, &request.waivers, findings)?;
         }

@@ -39,12 +39,9 @@ impl<'a> CodeComparison<'a> {
         let (main, _) = &units[0];
         let request = settings.request;
         let mut loader = Loader::of_apk(&main.old, &old.manifest, &request.dex.loader);
-        if request.is_protected_app {
-            // There is no second class loader.
-            loader.redefines = false;
-        } else {
-            share_supertypes(&mut loader, &main.old, &main.new)?;
-        }
+        // A protected app has no second class loader.
+        loader.redefines &= !request.is_protected_app;
+        share_supertypes(&mut loader, &main.old, &main.new)?;
         let runtime = runtime::choose(&main.old, settings.release);
         let reach = Reach::of_loader(&main.old, &loader)?;
         let copies = match &settings.copies {

@@ -5,7 +5,7 @@ use hotpatch_patch::finding::Code;
 use hotpatch_patch::request::Waiver;
 use hotpatch_testkit::TinkerApp;
 
-use crate::fixture::{Case, RUN, app, delegating, shrunk};
+use crate::fixture::{Case, RUN, app, changed, delegating, mended, shrunk};
 
 const CAST_FAILS: &str = "threw java.lang.ClassCastException";
 const NO_ACCESS: &str = "threw java.lang.IllegalAccessError";
@@ -40,6 +40,39 @@ fn an_interface_of_the_application_that_the_patched_code_does_not_cast_to_is_no_
     let case = Case::mending(&with_provider().replacing("((Provider) context).name()", "((App) context).name()"));
     assert_eq!(case.complaints(), []);
     case.assert_behaves_as_the_fix(&[RUN], &["good app"]);
+}
+
+fn protected(base: &TinkerApp, fix: &TinkerApp) -> Case {
+    let mut case = Case::new(base, fix).with(|it| it.is_protected_app = true);
+    case.class_loaders.truncate(1);
+    case
+}
+
+/// With one class loader, a class that R8 names otherwise in the fix still exists twice.
+#[test]
+fn in_a_protected_app_the_sides_cannot_share_a_class_that_r8_renamed() {
+    let item = "public class Item { public String toString() { return \"item\"; } }";
+    let stock = format!("public static Object stock; {}", on_create("stock = new Item();"));
+    let passing = app("(App.stock instanceof Item)").class("ex.Item", item).application("", &stock);
+    let providing = with_provider().replacing("((Provider) context).name()", "(context instanceof Provider)");
+    for (base, class, outcome) in [
+        (providing, "ex.Provider", "good false"),
+        (passing, "ex.Item", "good false"),
+        (storing("static int count;", "count = 3;", "count"), "ex.Store", "good 0"),
+    ] {
+        let [base, fix] = [(base.clone(), "before"), (mended(&base), "after")].map(|(app, package)| {
+            let rules = format!(
+                "-keep,allowobfuscation class {class} {{ *; }}\n-keep class ex.Bug {{ *; }}\n-repackageclasses {package}\n\
+                 -allowaccessmodification"
+            );
+            changed(shrunk(app), |app| app.rules = rules)
+        });
+        let is_refused = |case: &Case| case.findings().iter().any(|it| it.refuses());
+        assert!(!is_refused(&protected(&base, &mended(&base))), "{class}");
+        let case = protected(&base, &fix);
+        assert!(is_refused(&case), "{class}");
+        assert_eq!(case.forced().observe(&[RUN])[0].patched[0], outcome, "{class}");
+    }
 }
 
 #[test]

@@ -41,22 +41,38 @@ impl<'a> Boundary<'_, 'a> {
     /// What breaks once the patched code has its own class loader.
     pub fn check(&self, crossings: &Crossings<'a>, waivers: &[Waiver], findings: &mut Vec<Finding>) -> Result<()> {
         let mut found = self.hidden_members(crossings)?;
-        found.extend(self.shared_objects(crossings)?);
-        found.extend(findings_of(self.shared_state(&|_| true)?, &self.sides.loader, self.names, waivers)?);
+        found.extend(self.shared(crossings, &|_| true, waivers)?);
         found.extend(self.libraries_loaded_by_both()?);
-        for mut finding in found {
-            if self.loader.redefines && matches!(finding.code, Code::LoaderSharesState | Code::LoaderSharesType) {
-                finding.remedy = REDEFINING_REMEDY;
-            }
-            if !findings.iter().any(|it| it.code == finding.code && it.subject == finding.subject) {
-                findings.push(finding);
-            }
-        }
+        add_new(findings, found);
         Ok(())
+    }
+
+    /// The objects and the state that the sides cannot have in common. `exists_twice` narrows the twins that count.
+    pub fn shared(
+        &self,
+        crossings: &Crossings<'a>,
+        exists_twice: &dyn Fn(&[u8]) -> bool,
+        waivers: &[Waiver],
+    ) -> Result<Vec<Finding>> {
+        let mut found = self.shared_objects(crossings, exists_twice)?;
+        found.extend(findings_of(self.shared_state(exists_twice)?, &self.sides.loader, self.names, waivers)?);
+        if self.loader.redefines {
+            found.iter_mut().for_each(|finding| finding.remedy = REDEFINING_REMEDY);
+        }
+        Ok(found)
     }
 
     fn is_twin(&self, descriptor: &[u8]) -> bool {
         self.app.get(descriptor).is_some() && !self.loader.is_shared(descriptor)
+    }
+}
+
+/// Adds the first finding of each code and subject.
+pub(crate) fn add_new(findings: &mut Vec<Finding>, found: Vec<Finding>) {
+    for finding in found {
+        if !findings.iter().any(|it| it.code == finding.code && it.subject == finding.subject) {
+            findings.push(finding);
+        }
     }
 }
 

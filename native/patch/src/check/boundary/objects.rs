@@ -24,7 +24,11 @@ struct Passage<'a> {
 }
 
 impl<'a> Boundary<'_, 'a> {
-    pub(super) fn shared_objects(&self, crossings: &Crossings<'a>) -> Result<Vec<Finding>> {
+    pub(super) fn shared_objects(
+        &self,
+        crossings: &Crossings<'a>,
+        exists_twice: &dyn Fn(&[u8]) -> bool,
+    ) -> Result<Vec<Finding>> {
         let mut found: Vec<(&[u8], String)> = Vec::new();
         for SplitSupertype { supertype, heir, user } in self.sides.split_supertypes(self.app, self.loader)? {
             let (heir, user) = (self.names.class(heir.descriptor())?, self.names.method(&user)?);
@@ -48,6 +52,7 @@ impl<'a> Boundary<'_, 'a> {
         }
         found
             .into_iter()
+            .filter(|(class, _)| exists_twice(class))
             .map(|(class, detail)| Ok(Finding::new(Code::LoaderSharesType, self.names.class(class)?, detail)))
             .collect()
     }

@@ -33,8 +33,7 @@ struct Usage {
 }
 
 impl<'a> Boundary<'_, 'a> {
-    /// `exists_twice` narrows the twins that count.
-    pub fn shared_state(&self, exists_twice: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Tie<'a>>> {
+    pub(super) fn shared_state(&self, exists_twice: &dyn Fn(&[u8]) -> bool) -> Result<Vec<Tie<'a>>> {
         let (in_loader, in_patched) = (self.accesses(&self.sides.loader)?, self.accesses(&self.sides.patched)?);
         let mut ties = Vec::new();
         for (&class, accesses) in in_loader.iter().filter(|(class, _)| self.is_twin(class) && exists_twice(class)) {

@@ -1,6 +1,6 @@
 //! Generated programs and edits. Each case ends with the patched base behaving as the fix does, or with a refusal.
 //!
-//! `HOTPATCH_SEEDS=0..1000` names the cases to run. It prints what became of each.
+//! `HOTPATCH_SEEDS=0..1000,1234` names the cases to run. It prints what became of each.
 
 mod choices;
 mod program;
@@ -64,9 +64,12 @@ fn run(seed: u64) -> Outcome {
 
 #[test]
 fn a_patched_program_behaves_as_its_fix_or_the_fix_is_refused() {
-    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| "0..24".into());
-    let (first, end) = seeds.split_once("..").expect("HOTPATCH_SEEDS is like 0..1000");
-    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| "0..24,269".into());
+    let number = |text: &str| text.parse::<u64>().expect("HOTPATCH_SEEDS is like 0..1000,1234");
+    let seeds = seeds.split(',').flat_map(|part| match part.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(part)..number(part) + 1,
+    });
     let (seeds, outcomes) = (Mutex::new(seeds), Mutex::new(BTreeMap::<Outcome, Vec<u64>>::new()));
     let next_seed = || seeds.lock().unwrap().next();
     thread::scope(|scope| {
