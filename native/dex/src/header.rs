@@ -43,7 +43,8 @@ impl Layout {
             has_other_sections: false,
         };
         let mut cursor = Cursor::new(data, map as usize);
-        for _ in 0..cursor.u32()? {
+        let listed = cursor.u32()?;
+        for _ in 0..listed {
             let (map_type, count, offset) = (cursor.u32()? as u16, cursor.u32()?, cursor.u32()?);
             match Section::ALL.into_iter().find(|section| section.map_type() == map_type) {
                 Some(section) => {
@@ -57,6 +58,10 @@ impl Layout {
             if u32_at(data, at) != table.count || (table.count > 0 && u32_at(data, at + 4) != table.offset) {
                 return Err(Error::new("the header and the map list disagree", at));
             }
+        }
+        // Drafts write the map list again in its place, where a longer one would run over what follows.
+        if (listed as usize) < layout.map_entries().len() {
+            return Err(Error::new("the map list lacks an entry that every dex file has", map as usize));
         }
         Cursor::new(data, layout.string_ids as usize).bounded(layout.sections[Section::Strings].count, 4)?;
         Ok(layout)

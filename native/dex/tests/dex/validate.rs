@@ -32,6 +32,17 @@ fn a_static_initialiser_must_take_and_return_nothing() {
 }
 
 #[test]
+fn the_map_list_must_name_itself() {
+    let mut file = smali(21, &[&class("")]);
+    let map = Dex::parse(&file).unwrap().layout().map as usize;
+    // Its own entry is the last.
+    file[map] -= 1;
+    seal(&mut file);
+    assert!(dexdump_verify(&file).is_err());
+    assert_eq!(Dex::parse(&file).err().unwrap().problem, "the map list lacks an entry that every dex file has");
+}
+
+#[test]
 fn ids_must_ascend() {
     let body = ".field a:I\n.field b:I\n.method native a()V\n.end method\n.method native b(I)V\n.end method";
     let file = smali(21, &[&class(body)]);
