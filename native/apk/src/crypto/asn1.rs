@@ -1,11 +1,12 @@
-//! Reads BER and writes DER.
+//! Reads ASN.1 as leniently as the Android build does, in the encoding called BER.
 //!
-//! A strict DER library would not do: Bouncy Castle writes keystores and signature blocks with open-ended lengths,
-//! and an app's certificate is its identity, to be passed on byte for byte however it was encoded.
+//! Bouncy Castle writes keystores and signature blocks with open-ended lengths, and an app's certificate is its
+//! identity, to be passed on byte for byte however it was encoded. The `der` crate, which does our writing, refuses a
+//! padded length even in its BER mode.
 
 use std::borrow::Cow;
 
-use const_oid::ObjectIdentifier;
+use der::asn1::ObjectIdentifier;
 
 use crate::cursor::Cursor;
 use crate::limits::MAX_ASN1_DEPTH;
@@ -13,7 +14,6 @@ use crate::limits::MAX_ASN1_DEPTH;
 pub const INTEGER: u8 = 0x02;
 pub const BIT_STRING: u8 = 0x03;
 pub const OCTET_STRING: u8 = 0x04;
-pub const NULL: u8 = 0x05;
 pub const OID: u8 = 0x06;
 pub const SEQUENCE: u8 = 0x30;
 pub const SET: u8 = 0x31;
@@ -148,28 +148,6 @@ fn trim_zeros(magnitude: &[u8]) -> &[u8] {
     &magnitude[magnitude.iter().take_while(|&&byte| byte == 0).count()..]
 }
 
-/// A value whose content is the concatenation of `parts`.
-pub fn encode(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
-    let content = parts.concat();
-    let length = content.len().to_be_bytes();
-    let digits = trim_zeros(&length);
-    if content.len() < LONG_LENGTH.into() {
-        [&[tag, content.len() as u8], &content[..]].concat()
-    } else {
-        [&[tag, LONG_LENGTH | digits.len() as u8], digits, &content].concat()
-    }
-}
-
-pub fn encode_oid(dotted: &'static str) -> Vec<u8> {
-    encode(OID, &[ObjectIdentifier::new_unwrap(dotted).as_bytes()])
-}
-
-pub fn encode_unsigned(magnitude: &[u8]) -> Vec<u8> {
-    let digits = trim_zeros(magnitude);
-    let sign: &[u8] = if digits.first().is_some_and(|&byte| byte < 0x80) { &[] } else { &[0] };
-    encode(INTEGER, &[sign, digits])
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -181,7 +159,7 @@ mod tests {
         let mut fields = reader.enter(SEQUENCE).unwrap();
         assert_eq!(*fields.any().unwrap().octets().unwrap(), [0, 0, 7]);
         assert_eq!(fields.count().unwrap(), 5);
-        assert_eq!(reader.any().unwrap().tag, NULL);
+        assert_eq!(reader.any().unwrap().encoded, [5, 0]);
     }
 
     #[test]
@@ -192,11 +170,8 @@ mod tests {
     }
 
     #[test]
-    fn writes_the_shortest_lengths_and_integers() {
-        assert_eq!(encode(OCTET_STRING, &[&[0; 127]])[..2], [4, 127]);
-        assert_eq!(encode(OCTET_STRING, &[&[0; 128]])[..3], [4, 0x81, 128]);
-        assert_eq!(encode(OCTET_STRING, &[&[0; 256]])[..4], [4, 0x82, 1, 0]);
-        assert_eq!(encode_unsigned(&[0, 0, 0x7f]), [2, 1, 0x7f]);
-        assert_eq!(encode_unsigned(&[0x80]), [2, 2, 0, 0x80]);
+    fn reads_a_padded_length_and_an_integer_without_its_sign_byte() {
+        let mut fields = Reader::new(&[SEQUENCE, 0x82, 0, 3, INTEGER, 1, 0xff], 0).enter(SEQUENCE).unwrap();
+        assert_eq!(fields.unsigned().unwrap(), [0xff]);
     }
 }

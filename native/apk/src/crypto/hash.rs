@@ -15,6 +15,13 @@ pub enum Hash {
     Sha512,
 }
 
+/// What the formats call a [`Hash`].
+struct Names {
+    in_jar: &'static str,
+    oid: &'static str,
+    hmac_oid: &'static str,
+}
+
 /// Evaluates `$body` with `$name` as the type that implements `$hash`.
 macro_rules! with_digest {
     ($hash:expr, $name:ident => $body:expr) => {
@@ -35,23 +42,23 @@ pub(crate) use with_digest;
 impl Hash {
     const ALL: [Self; 5] = [Self::Sha1, Self::Sha224, Self::Sha256, Self::Sha384, Self::Sha512];
 
-    /// The name in a JAR manifest, the identifier, and that of the HMAC. Android knows SHA-1 only without a hyphen.
-    fn names(self) -> (&'static str, &'static str, &'static str) {
+    fn names(self) -> Names {
         match self {
-            Self::Sha1 => ("SHA1", oid::SHA1, oid::HMAC_SHA1),
-            Self::Sha224 => ("SHA-224", oid::SHA224, oid::HMAC_SHA224),
-            Self::Sha256 => ("SHA-256", oid::SHA256, oid::HMAC_SHA256),
-            Self::Sha384 => ("SHA-384", oid::SHA384, oid::HMAC_SHA384),
-            Self::Sha512 => ("SHA-512", oid::SHA512, oid::HMAC_SHA512),
+            // Android knows SHA-1 only without a hyphen.
+            Self::Sha1 => Names { in_jar: "SHA1", oid: oid::SHA1, hmac_oid: oid::HMAC_SHA1 },
+            Self::Sha224 => Names { in_jar: "SHA-224", oid: oid::SHA224, hmac_oid: oid::HMAC_SHA224 },
+            Self::Sha256 => Names { in_jar: "SHA-256", oid: oid::SHA256, hmac_oid: oid::HMAC_SHA256 },
+            Self::Sha384 => Names { in_jar: "SHA-384", oid: oid::SHA384, hmac_oid: oid::HMAC_SHA384 },
+            Self::Sha512 => Names { in_jar: "SHA-512", oid: oid::SHA512, hmac_oid: oid::HMAC_SHA512 },
         }
     }
 
     pub fn jar_name(self) -> &'static str {
-        self.names().0
+        self.names().in_jar
     }
 
     pub fn oid(self) -> &'static str {
-        self.names().1
+        self.names().oid
     }
 
     pub fn from_jar_name(name: &str) -> Option<Self> {
@@ -64,7 +71,7 @@ impl Hash {
     }
 
     pub fn from_hmac_oid(oid: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|hash| hash.names().2 == oid)
+        Self::ALL.into_iter().find(|hash| hash.names().hmac_oid == oid)
     }
 
     pub fn output_size(self) -> usize {

@@ -1,10 +1,11 @@
 //! RSA, ECDSA and DSA keys. Every signature is deterministic: PKCS#1 v1.5 is so by nature, the others by RFC 6979.
 
+use der::{Decode, Encode};
 use rsa::signature::hazmat::{PrehashSigner, PrehashVerifier};
 use rsa::traits::PublicKeyParts;
 use rsa::{BoxedUint, Pkcs1v15Sign};
 
-use super::asn1::{self, BIT_STRING, Malformed, OCTET_STRING, Reader, SEQUENCE};
+use super::asn1::{BIT_STRING, Malformed, OCTET_STRING, Reader, SEQUENCE};
 use super::hash::{Hash, with_digest};
 use super::oid;
 
@@ -120,17 +121,15 @@ impl PublicKey {
     fn verify_digest(&self, hash: Hash, digest: &[u8], signature: &[u8]) -> Option<()> {
         match self {
             Self::Rsa(key) => key.verify(rsa_padding(hash), digest, signature).ok(),
-            Self::Ec { curve, point } => {
-                let (r, s) = decode_pair(signature).ok()?;
-                let fixed = [curve.widen(r)?, curve.widen(s)?].concat();
-                with_curve!(curve, ecdsa => {
-                    let signature = ecdsa::Signature::from_slice(&fixed).ok()?;
-                    ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?.verify_prehash(digest, &signature).ok()
-                })
-            }
+            Self::Ec { curve, point } => with_curve!(curve, ecdsa => {
+                let signature = ecdsa::Signature::from_der(signature).ok()?;
+                ecdsa::VerifyingKey::from_sec1_bytes(point).ok()?.verify_prehash(digest, &signature).ok()
+            }),
             Self::Dsa(key) => {
-                let ((r, s), q) = (decode_pair(signature).ok()?, key.components().q());
-                let signature = dsa::Signature::from_components(number_like(r, q)?, number_like(s, q)?)?;
+                let read = dsa::Signature::from_der(signature).ok()?;
+                let widen =
+                    |number: &BoxedUint| number_like(&number.to_be_bytes_trimmed_vartime(), key.components().q());
+                let signature = dsa::Signature::from_components(widen(read.r())?, widen(read.s())?)?;
                 key.verify_prehash(digest, &signature).ok()
             }
         }
@@ -183,13 +182,9 @@ impl PrivateKey {
             Self::Ec { curve, scalar } => with_curve!(curve, ecdsa => {
                 let key = ecdsa::SigningKey::from_slice(scalar).ok()?;
                 let signature: ecdsa::Signature = key.sign_prehash(&digest).ok()?;
-                let (r, s) = signature.split_bytes();
-                Some(encode_pair(&r, &s))
+                Some(signature.to_der().as_bytes().to_vec())
             }),
-            Self::Dsa(key) => {
-                let signature = key.sign_prehash(&digest).ok()?;
-                Some(encode_pair(&signature.r().to_be_bytes(), &signature.s().to_be_bytes()))
-            }
+            Self::Dsa(key) => key.sign_prehash(&digest).ok()?.to_der().ok(),
         }
     }
 }
@@ -205,13 +200,4 @@ fn number(magnitude: &[u8]) -> BoxedUint {
 /// Modular arithmetic needs its operands as wide as the modulus.
 fn number_like(magnitude: &[u8], modulus: &BoxedUint) -> Option<BoxedUint> {
     BoxedUint::from_be_slice(magnitude, modulus.bits_precision()).ok()
-}
-
-fn encode_pair(r: &[u8], s: &[u8]) -> Vec<u8> {
-    asn1::encode(SEQUENCE, &[&asn1::encode_unsigned(r), &asn1::encode_unsigned(s)])
-}
-
-fn decode_pair(signature: &[u8]) -> Result<(&[u8], &[u8]), Malformed> {
-    let mut fields = Reader::new(signature, 0).enter(SEQUENCE)?;
-    Ok((fields.unsigned()?, fields.unsigned()?))
 }

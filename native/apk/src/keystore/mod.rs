@@ -1,7 +1,7 @@
 //! Takes a signing key from a JKS or PKCS#12 keystore.
 //!
 //! Both formats are read here because the libraries for them reject stores that the Android build accepts: those with
-//! a non-ASCII password, and those whose key has a password of its own.
+//! a non-ASCII password, those whose key has a password of its own, and those that Bouncy Castle wrote.
 
 mod jks;
 mod pbe;
@@ -25,8 +25,9 @@ const JCEKS_MAGIC: &[u8] = &[0xce; 4];
 pub struct SigningKey {
     pub(crate) private: PrivateKey,
     certificate: Vec<u8>,
-    /// The encoded `IssuerAndSerialNumber` by which a signature block refers to the certificate.
-    pub(crate) signer_id: Vec<u8>,
+    /// Two fields of the certificate, as encoded there. A signature block refers to the certificate by them.
+    pub(crate) issuer: Vec<u8>,
+    pub(crate) serial: Vec<u8>,
 }
 
 impl SigningKey {
@@ -137,9 +138,12 @@ impl KeyEntry {
             let certificate = Certificate::parse(&mut candidate.reader())?;
             match certificate.public_key().map(|public| PrivateKey::matching(&public, &pkcs8.bytes)) {
                 Ok(Some(private)) => {
-                    let signer_id =
-                        asn1::encode(asn1::SEQUENCE, &[certificate.issuer.encoded, certificate.serial.encoded]);
-                    return Ok(SigningKey { private, certificate: certificate.encoded.to_vec(), signer_id });
+                    return Ok(SigningKey {
+                        private,
+                        certificate: certificate.encoded.to_vec(),
+                        issuer: certificate.issuer.encoded.to_vec(),
+                        serial: certificate.serial.encoded.to_vec(),
+                    });
                 }
                 Ok(None) => {}
                 Err(KeyFault::Malformed(malformed)) => fault = malformed.into(),

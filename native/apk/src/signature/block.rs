@@ -1,9 +1,9 @@
 //! The signature block: PKCS#7 `SignedData` (RFC 2315) whose content, the signature file, is kept apart.
 
-use crate::crypto::asn1::{
-    CONTEXT_0, CONTEXT_1, Element, INTEGER, Malformed, NULL, OCTET_STRING, Reader, SEQUENCE, SET, encode, encode_oid,
-    encode_unsigned,
-};
+use der::asn1::{AnyRef, Null, ObjectIdentifier};
+use der::{Encode, Tag, TagNumber};
+
+use crate::crypto::asn1::{CONTEXT_0, CONTEXT_1, Element, INTEGER, Malformed, OCTET_STRING, Reader, SEQUENCE, SET};
 use crate::crypto::certificate::Certificate;
 use crate::crypto::hash::Hash;
 use crate::crypto::key::KeyFault;
@@ -13,15 +13,47 @@ use crate::keystore::SigningKey;
 /// A block with the signer's own certificate alone, and without signed attributes, which Android gets wrong below
 /// API 19.
 pub fn write(key: &SigningKey, hash: Hash, algorithm: &'static str, signature: &[u8]) -> Vec<u8> {
-    let (version, null) = (encode_unsigned(&[1]), encode(NULL, &[]));
-    let hash = encode(SEQUENCE, &[&encode_oid(hash.oid()), &null]);
-    let algorithm = encode(SEQUENCE, &[&encode_oid(algorithm), if algorithm == oid::RSA { &null } else { &[] }]);
-    let signer = encode(SEQUENCE, &[&version, &key.signer_id, &hash, &algorithm, &encode(OCTET_STRING, &[signature])]);
-    let no_content = encode(SEQUENCE, &[&encode_oid(oid::DATA)]);
-    let (hashes, certificates, signers) =
-        (encode(SET, &[&hash]), encode(CONTEXT_0, &[key.certificate()]), encode(SET, &[&signer]));
-    let signed_data = encode(SEQUENCE, &[&version, &hashes, &no_content, &certificates, &signers]);
-    encode(SEQUENCE, &[&encode_oid(oid::SIGNED_DATA), &encode(CONTEXT_0, &[&signed_data])])
+    const FIRST_TAGGED_FIELD: Tag = Tag::ContextSpecific { constructed: true, number: TagNumber(0) };
+    let version = encode(&1u8);
+    let hash = identified(hash.oid(), &encode(&Null));
+    let parameters = if algorithm == oid::RSA { encode(&Null) } else { Vec::new() };
+    let signer = wrap(
+        Tag::Sequence,
+        &[
+            &version,
+            &wrap(Tag::Sequence, &[&key.issuer, &key.serial]),
+            &hash,
+            &identified(algorithm, &parameters),
+            &wrap(Tag::OctetString, &[signature]),
+        ],
+    );
+    let signed_data = wrap(
+        Tag::Sequence,
+        &[
+            &version,
+            &wrap(Tag::Set, &[&hash]),
+            &identified(oid::DATA, &[]),
+            &wrap(FIRST_TAGGED_FIELD, &[key.certificate()]),
+            &wrap(Tag::Set, &[&signer]),
+        ],
+    );
+    identified(oid::SIGNED_DATA, &wrap(FIRST_TAGGED_FIELD, &[&signed_data]))
+}
+
+const FITS: &str = "signing files are capped far below the 4 GiB that a value can hold";
+
+fn encode(value: &impl Encode) -> Vec<u8> {
+    value.to_der().expect(FITS)
+}
+
+/// A value whose content is `parts`, untouched.
+fn wrap(tag: Tag, parts: &[&[u8]]) -> Vec<u8> {
+    encode(&AnyRef::new(tag, &parts.concat()).expect(FITS))
+}
+
+/// A sequence of an identifier and the encoded `value` that goes with it, which may be empty.
+fn identified(oid: &'static str, value: &[u8]) -> Vec<u8> {
+    wrap(Tag::Sequence, &[&encode(&ObjectIdentifier::new_unwrap(oid)), value])
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -93,7 +125,7 @@ impl<'data> Block<'data> {
             None => signs(signature_file),
             Some(attributes) => {
                 message_digest(attributes.children())? == hash.digest(signature_file)
-                    && signs(&encode(SET, &[attributes.content]))
+                    && signs(&wrap(Tag::Set, &[attributes.content]))
             }
         };
         if holds { Ok(()) } else { Err(BlockFault::Mismatch) }
@@ -104,7 +136,10 @@ fn find_certificate<'data>(mut list: Reader<'data>, mut signer_id: Reader) -> Re
     let (issuer, serial) = (signer_id.expect(SEQUENCE)?, signer_id.expect(INTEGER)?);
     let mut with_serial = Vec::new();
     while !list.is_empty() {
-        with_serial.extend(Some(Certificate::parse(&mut list)?).filter(|found| found.serial.content == serial.content));
+        let certificate = Certificate::parse(&mut list)?;
+        if certificate.serial.content == serial.content {
+            with_serial.push(certificate);
+        }
     }
     // Some signers re-encode the issuer's name, so it only breaks ties.
     with_serial.into_iter().min_by_key(|found| found.issuer.content != issuer.content).ok_or(BlockFault::NoCertificate)
@@ -116,5 +151,19 @@ fn message_digest(mut attributes: Reader<'_>) -> Result<&[u8], Malformed> {
         if kind == oid::MESSAGE_DIGEST {
             return Ok(values.enter(SET)?.expect(OCTET_STRING)?.content);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writes_the_shortest_lengths_and_integers() {
+        assert_eq!(wrap(Tag::OctetString, &[&[0; 127]])[..2], [4, 127]);
+        assert_eq!(wrap(Tag::OctetString, &[&[0; 128]])[..3], [4, 0x81, 128]);
+        assert_eq!(wrap(Tag::OctetString, &[&[0; 256]])[..4], [4, 0x82, 1, 0]);
+        assert_eq!(encode(&0x7f_u32), [2, 1, 0x7f]);
+        assert_eq!(encode(&0x80_u32), [2, 2, 0, 0x80]);
     }
 }

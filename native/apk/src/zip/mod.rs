@@ -1,7 +1,8 @@
 //! The zip container, as far as Android uses it.
 //!
-//! The directory is parsed here because a general zip library merges duplicate names, which must be refused, and
-//! keeps far more for each entry than a comparison of two APKs needs.
+//! The `zip` crate is not used for reading, because it passes over damage that must be refused, such as a directory
+//! with more records than it declares, and its errors name no entry or offset. It is not used for writing, because it
+//! sets other header fields, which would change the bytes of every patch.
 
 mod archive;
 mod compress;
