@@ -21,6 +21,13 @@ pub const MAX_KEYSTORE_SAFES: usize = 8;
 /// The most keys and certificates in a PKCS#12 store.
 pub const MAX_KEYSTORE_BAGS: usize = 4096;
 
+/// The most certificates that are tried as a key's own, each at the cost of a signature. Tools mark the right one, or
+/// put it first.
+pub const MAX_CERTIFICATES_TRIED: usize = 64;
+
+/// The most signers of one JAR, each of which costs a digest of the manifest and a check of a signature.
+pub const MAX_JAR_SIGNERS: usize = 16;
+
 /// The deepest nesting of open-ended ASN.1 values in a keystore or signature block.
 pub const MAX_ASN1_DEPTH: usize = 32;
 

@@ -6,7 +6,7 @@ use sha2::digest::common::BlockSizeUser;
 
 use super::oid;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Hash {
     Sha1,
     Sha224,

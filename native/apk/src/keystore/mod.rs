@@ -17,7 +17,7 @@ use crate::crypto::asn1::{self, Malformed, Reader};
 use crate::crypto::certificate::Certificate;
 use crate::crypto::key::{KeyFault, PrivateKey};
 use crate::error::{Error, KeystoreFault, Result};
-use crate::limits::MAX_SIGNING_FILE_SIZE;
+use crate::limits::{MAX_CERTIFICATES_TRIED, MAX_SIGNING_FILE_SIZE};
 
 const JCEKS_MAGIC: &[u8] = &[0xce; 4];
 
@@ -134,7 +134,11 @@ impl KeyEntry {
     fn unlock(&self, password: &str) -> Result<SigningKey, KeystoreFault> {
         let pkcs8 = if self.encrypted { self.decrypt(password)? } else { self.key.clone() };
         let mut fault = KeystoreFault::NoCertificate { alias: self.alias.clone() };
-        for candidate in &self.certificates {
+        for (tried, candidate) in self.certificates.iter().enumerate() {
+            if tried == MAX_CERTIFICATES_TRIED {
+                let excess = format!("more than {MAX_CERTIFICATES_TRIED} certificates that may belong to one key");
+                return Err(KeystoreFault::UnsupportedProtection(excess));
+            }
             let certificate = Certificate::parse(&mut candidate.reader())?;
             match certificate.public_key().map(|public| PrivateKey::matching(&public, &pkcs8.bytes)) {
                 Ok(Some(private)) => {

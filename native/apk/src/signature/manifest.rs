@@ -1,6 +1,6 @@
 //! The text format of a JAR's manifest and signature files: sections of `Key: value` lines.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use base64ct::{Base64, Encoding};
 
@@ -97,14 +97,18 @@ impl<'data> Section<'data> {
 
     /// The digests whose keys are a known algorithm followed by the lower-case `suffix`. `None` if there are none.
     pub fn digests(&self, suffix: &str) -> Option<Digests<'_>> {
-        let digests: Vec<_> = (self.attributes.iter())
-            .filter_map(|(key, value)| Some((Hash::from_jar_name(key.strip_suffix(suffix)?)?, value.as_str())))
-            .collect();
+        let mut digests = BTreeSet::new();
+        for (key, value) in &self.attributes {
+            if let Some(hash) = key.strip_suffix(suffix).and_then(Hash::from_jar_name) {
+                digests.insert((hash, value.as_str()));
+            }
+        }
         (!digests.is_empty()).then_some(Digests(digests))
     }
 }
 
-pub struct Digests<'section>(Vec<(Hash, &'section str)>);
+/// A set, so that a line repeated a million times does not have the data digested a million times.
+pub struct Digests<'section>(BTreeSet<(Hash, &'section str)>);
 
 impl Digests<'_> {
     pub fn all_match(&self, data: &[u8]) -> bool {
@@ -117,4 +121,22 @@ fn take_line<'data>(rest: &mut &'data [u8]) -> &'data [u8] {
     let (line, end) = rest.split_at(length);
     *rest = end.strip_prefix(b"\r\n").or(end.get(1..)).unwrap_or_default();
     line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_repeated_digest_is_checked_once_and_a_different_one_still_counts() {
+        let line = |data: &[u8]| format!("SHA-256-Digest: {}\r\n", encode_digest(Hash::Sha256, data));
+        let repeated = line(b"data").repeat(1000);
+        let manifest = Manifest::parse(repeated.as_bytes()).unwrap();
+        let digests = manifest.main.digests("-digest").unwrap();
+        assert_eq!(digests.0.len(), 1);
+        assert!(digests.all_match(b"data"));
+
+        let conflicting = format!("{repeated}{}", line(b"other"));
+        assert!(!Manifest::parse(conflicting.as_bytes()).unwrap().main.digests("-digest").unwrap().all_match(b"data"));
+    }
 }

@@ -6,6 +6,7 @@ use super::block::Block;
 use super::manifest::{Manifest, Section};
 use super::{MANIFEST, SignerFiles, entry_error, read_signing_file, signer_files};
 use crate::error::Result;
+use crate::limits::MAX_JAR_SIGNERS;
 use crate::zip::Archive;
 
 /// Who signed an archive, and what.
@@ -24,6 +25,10 @@ pub fn verify_jar(archive: &Archive) -> Result<Option<JarSignature>> {
     let signers: Vec<_> = signer_files(archive).collect();
     if signers.is_empty() {
         return Ok(None);
+    }
+    if let Some(excess) = signers.get(MAX_JAR_SIGNERS) {
+        let cause = format!("the file has more than the limit of {MAX_JAR_SIGNERS} signers");
+        return Err(entry_error(archive, &excess.block.name, cause));
     }
     let missing = |name| entry_error(archive, name, "it is signed but missing");
     let manifest = read_signing_file(archive, archive.entry(MANIFEST).ok_or_else(|| missing(MANIFEST))?)?;

@@ -1,5 +1,10 @@
+//! Keystores as keytool, the JDK and OpenSSL write them, and the fault that each mistake gives.
+
 use std::fs;
 
+use der::asn1::{AnyRef, ObjectIdentifier};
+use der::{Decode, Encode, Tag};
+use hotpatch_apk::limits::MAX_CERTIFICATES_TRIED;
 use hotpatch_apk::{Error, KeystoreFault, SigningKey};
 
 use crate::tools::{KEYS, PASSWORD, certificate, path, run, store, with_each_byte_changed};
@@ -70,6 +75,48 @@ fn refuses_a_store_with_thousands_of_certificates() {
         "openssl pkcs12 -export -in one.pem -inkey one.key -certfile many.pem -out many.p12 -passout pass:{PASSWORD}"
     ));
     assert!(fault("many.p12", PASSWORD, "1", PASSWORD).to_string().contains("more than 4096"));
+}
+
+/// An unprotected PKCS#12 store that does not say which certificate is the key's. No tool here writes one.
+fn store_without_key_ids(pkcs8: &[u8], certificates: &[Vec<u8>]) -> Vec<u8> {
+    let value =
+        |tag: u8, content: &[u8]| AnyRef::new(Tag::from_der(&[tag]).unwrap(), content).unwrap().to_der().unwrap();
+    let (sequence, octets) = (|content: &[u8]| value(0x30, content), |content: &[u8]| value(0x04, content));
+    let typed = |kind: &str, content: &[u8]| {
+        let oid = ObjectIdentifier::new(&format!("1.2.840.113549.1.{kind}")).unwrap();
+        sequence(&[oid.to_der().unwrap(), value(0xa0, content)].concat())
+    };
+    let (data, key_bag, certificate_bag, x509) = ("7.1", "12.10.1.1", "12.10.1.3", "9.22.1");
+
+    let mut bags = typed(key_bag, pkcs8);
+    for certificate in certificates {
+        bags.extend(typed(certificate_bag, &typed(x509, &octets(certificate))));
+    }
+    let safe = typed(data, &octets(&sequence(&bags)));
+    sequence(&[3u8.to_der().unwrap(), typed(data, &octets(&sequence(&safe)))].concat())
+}
+
+#[test]
+fn tries_unmarked_certificates_up_to_the_limit() {
+    let key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout late.key";
+    run(&format!("openssl req -x509 -nodes {key} -subj /CN=A -outform DER -out late.der"));
+    run("openssl pkcs8 -topk8 -nocrypt -in late.key -outform DER -out late.pk8");
+    let (pkcs8, own) = (fs::read(path("late.pk8")).unwrap(), fs::read(path("late.der")).unwrap());
+    let load_after = |others: usize| {
+        let mut certificates = vec![certificate("p256"); others];
+        certificates.push(own.clone());
+        SigningKey::from_store(&store_without_key_ids(&pkcs8, &certificates), "", "1", "")
+    };
+    assert_eq!(load_after(MAX_CERTIFICATES_TRIED - 1).unwrap().certificate(), own);
+    assert!(load_after(MAX_CERTIFICATES_TRIED).unwrap_err().to_string().contains("more than 64 certificates"));
+}
+
+#[test]
+fn loads_a_certificate_that_a_strict_parser_refuses_for_its_date() {
+    let key = format!("-keystore early.p12 -storepass {PASSWORD} -alias early");
+    run(&format!("keytool -genkeypair {key} -keyalg EC -dname CN=A -startdate 1969/12/30 -validity 36500"));
+    run(&format!("keytool -exportcert {key} -file early.der"));
+    assert_eq!(load("early.p12", PASSWORD, "early", PASSWORD), fs::read(path("early.der")).unwrap());
 }
 
 fn wrong_key_password(alias: &str) -> KeystoreFault {

@@ -1,3 +1,5 @@
+//! Our JAR signatures, judged by the JDK and apksigner.
+
 use std::fs;
 
 use base64ct::{Base64, Encoding};

@@ -1,5 +1,8 @@
+//! Checking the signatures that other tools write, and finding who signed an APK.
+
 use std::fs;
 
+use hotpatch_apk::limits::MAX_JAR_SIGNERS;
 use hotpatch_apk::{Archive, JarSignature, sign_jar, signer_certificate, verify_jar};
 
 use crate::tools::{
@@ -68,6 +71,19 @@ fn counts_only_entries_that_every_signer_covers() {
     let mut signature = verify_jar(&jarsigner("twice.apk", "p256", "")).unwrap().unwrap();
     signature.certificates.sort_by_key(|found| *found != certificate("rsa"));
     assert_eq!(Some(signature), signature_by(&["rsa", "p256"]));
+}
+
+#[test]
+fn checks_signers_up_to_the_limit() {
+    let once = open(signed_zip(&FILES, &key("rsa"), 21));
+    let with_signer = |archive: Archive, number: usize| {
+        let archive = replaced(&archive, &format!("META-INF/{number}.SF"), Some(&content(&once, "META-INF/P.SF")));
+        replaced(&archive, &format!("META-INF/{number}.RSA"), Some(&content(&once, "META-INF/P.RSA")))
+    };
+    let full = (1..MAX_JAR_SIGNERS).fold(open(once.bytes().to_vec()), with_signer);
+    assert_eq!(verify_jar(&full).unwrap().unwrap().certificates.len(), MAX_JAR_SIGNERS);
+    let error = verify_jar(&with_signer(full, MAX_JAR_SIGNERS)).unwrap_err().to_string();
+    assert!(error.contains("more than the limit of 16 signers"), "{error}");
 }
 
 #[test]

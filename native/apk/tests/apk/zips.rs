@@ -1,3 +1,5 @@
+//! Reading and writing zips, and the fault that each kind of damage gives.
+
 use std::borrow::Cow;
 use std::fs;
 
