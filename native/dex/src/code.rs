@@ -5,38 +5,6 @@ pub use crate::opcode;
 use crate::opcode::*;
 use crate::{Error, Result, Section};
 
-/// The length in 16-bit units, 0 for an unused opcode, and what the second unit refers to.
-const fn describe(opcode: u8) -> (u8, Option<Section>) {
-    match opcode {
-        0x1a => (2, Some(Section::Strings)),
-        0x1b => (3, Some(Section::Strings)),
-        0x1c | 0x1f | 0x20 | 0x22 | 0x23 => (2, Some(Section::Types)),
-        0x24 | 0x25 => (3, Some(Section::Types)),
-        0x52..=0x6d => (2, Some(Section::Fields)),
-        0x6e..=0x72 | 0x74..=0x78 => (3, Some(Section::Methods)),
-        0xfa | 0xfb => (4, Some(Section::Methods)),
-        0xfc | 0xfd => (3, Some(Section::CallSites)),
-        0xfe => (2, Some(Section::MethodHandles)),
-        0xff => (2, Some(Section::Protos)),
-        0x3e..=0x43 | 0x73 | 0x79 | 0x7a | 0xe3..=0xf9 => (0, None),
-        0x02 | 0x05 | 0x08 | 0x13 | 0x15 | 0x16 | 0x19 | 0x29 => (2, None),
-        0x2d..=0x3d | 0x44..=0x51 | 0x90..=0xaf | 0xd0..=0xe2 => (2, None),
-        0x03 | 0x06 | 0x09 | 0x14 | 0x17 | 0x26 | 0x2a..=0x2c => (3, None),
-        0x18 => (5, None),
-        _ => (1, None),
-    }
-}
-
-static OPCODES: [(u8, Option<Section>); 256] = {
-    let mut table = [(0, None); 256];
-    let mut opcode = 0;
-    while opcode < 256 {
-        table[opcode] = describe(opcode as u8);
-        opcode += 1;
-    }
-    table
-};
-
 /// Data that lies among the instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Payload {
@@ -59,6 +27,11 @@ impl Instruction<'_> {
         self.bytes[0]
     }
 
+    /// The byte after the opcode, which names one register or two.
+    pub(crate) fn register_byte(&self) -> u8 {
+        self.bytes[1]
+    }
+
     pub fn units(&self) -> u32 {
         self.bytes.len() as u32 / 2
     }
@@ -75,7 +48,7 @@ impl Instruction<'_> {
     /// What the operand that starts at byte 2 refers to.
     #[inline]
     pub fn reference(&self) -> Option<(Section, u32)> {
-        let section = OPCODES[usize::from(self.opcode())].1?;
+        let section = Format::of(self.opcode()).reference?;
         let wide = self.opcode() == CONST_STRING_JUMBO;
         Some((section, if wide { u32_at(self.bytes, 2) } else { u16_at(self.bytes, 2).into() }))
     }
@@ -110,9 +83,9 @@ impl Instruction<'_> {
 #[inline]
 fn payload_kind(bytes: &[u8]) -> Option<Payload> {
     match bytes {
-        [NOP, 1, ..] => Some(Payload::PackedSwitch),
-        [NOP, 2, ..] => Some(Payload::SparseSwitch),
-        [NOP, 3, ..] => Some(Payload::Array),
+        [NOP, payload::PACKED_SWITCH, ..] => Some(Payload::PackedSwitch),
+        [NOP, payload::SPARSE_SWITCH, ..] => Some(Payload::SparseSwitch),
+        [NOP, payload::ARRAY, ..] => Some(Payload::Array),
         _ => None,
     }
 }
@@ -122,7 +95,7 @@ fn payload_kind(bytes: &[u8]) -> Option<Payload> {
 pub fn instruction_at(code: &[u8], at: usize) -> Option<Instruction<'_>> {
     let rest = code.get(at..)?;
     let length = match payload_kind(rest) {
-        None => 2 * usize::from(OPCODES[usize::from(*rest.first()?)].0),
+        None => 2 * usize::from(Format::of(*rest.first()?).units),
         Some(Payload::PackedSwitch) => 8 + 4 * usize::from(u16_at(rest.get(..4)?, 2)),
         Some(Payload::SparseSwitch) => 4 + 8 * usize::from(u16_at(rest.get(..4)?, 2)),
         Some(Payload::Array) => {
@@ -151,6 +124,10 @@ pub type Handler = Vec<(Option<u32>, u32)>;
 
 /// The size of a code item before its instructions.
 pub const CODE_HEADER_SIZE: usize = 16;
+/// Where that header holds the offset of the debug info.
+pub(crate) const DEBUG_INFO_FIELD: usize = 8;
+/// Where that header holds the length of the instructions, in 16-bit units.
+pub const CODE_LENGTH_FIELD: usize = 12;
 
 /// A method's body.
 pub struct CodeItem<'a> {
@@ -165,7 +142,7 @@ impl<'a> CodeItem<'a> {
     pub fn read(cursor: &mut Cursor<'a>) -> Result<Self> {
         let offset = cursor.at;
         let header = cursor.take(CODE_HEADER_SIZE)?;
-        let instructions = cursor.take(2 * cursor.bounded(u32_at(header, 12), 2)?)?;
+        let instructions = cursor.take(2 * cursor.bounded(u32_at(header, CODE_LENGTH_FIELD), 2)?)?;
         let mut code = Self { offset, header, instructions, tries: Vec::new(), handlers: Vec::new() };
         let try_count = usize::from(u16_at(header, 6));
         if try_count > 0 {
@@ -182,7 +159,7 @@ impl<'a> CodeItem<'a> {
 
     /// The offset of its debug info, or 0.
     pub fn debug_info(&self) -> u32 {
-        u32_at(self.header, 8)
+        u32_at(self.header, DEBUG_INFO_FIELD)
     }
 
     pub fn decode(&self) -> Result<Vec<Instruction<'a>>> {

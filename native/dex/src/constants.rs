@@ -6,16 +6,15 @@
 use std::cell::RefCell;
 
 use crate::bytes::{Cursor, pad, set_u16, set_u32, u16_at, u32_at};
-use crate::code::{CODE_HEADER_SIZE, CodeItem, Instruction, Payload, instruction_at};
-use crate::opcode::{CONST, CONST_HIGH16, CONST_WIDE, CONST_WIDE_32, GOTO_16, PACKED_SWITCH, SPARSE_SWITCH};
+use crate::code::{CODE_HEADER_SIZE, CODE_LENGTH_FIELD, CodeItem, Instruction, Payload, instruction_at};
+use crate::code_builder::{Case, CodeBuilder};
+use crate::file::class_field;
+use crate::opcode::{CONST, CONST_HIGH16, CONST_WIDE, CONST_WIDE_32, NOP, PACKED_SWITCH};
+use crate::value_type::{ANNOTATION, ARRAY, INT, LONG, tag};
 use crate::{Catalog, Error, Members, Result, Section, walk};
 
-const SPARSE_PAYLOAD: u16 = 0x0200;
-const FOUR_BYTE_INT: u8 = 0x64;
-const FOUR_BYTE_LONG: u8 = 0x66;
-const ARRAY: u8 = 0x1c;
-const ANNOTATION: u8 = 0x1d;
-const CLASS_DATA_FIELD: usize = 24;
+const FOUR_BYTE_INT: u8 = tag(INT, 3);
+const FOUR_BYTE_LONG: u8 = tag(LONG, 3);
 
 type Replace<'a> = &'a dyn Fn(u32) -> u32;
 
@@ -70,7 +69,7 @@ pub fn replace_constants_in(catalog: Catalog<'_>, replace: &dyn Fn(Holder, u32) 
         let start = out.len();
         offsets.push(start as u32);
         out.extend(code.header.iter().chain(&instructions));
-        set_u32(&mut out, start + 12, instructions.len() as u32 / 2);
+        set_u32(&mut out, start + CODE_LENGTH_FIELD, instructions.len() as u32 / 2);
         pad(&mut out, 4);
         let tries = code.offset + CODE_HEADER_SIZE + code.instructions.len().next_multiple_of(4);
         out.extend(dex.data().get(tries..cursor.at).unwrap_or_default());
@@ -84,7 +83,7 @@ pub fn replace_constants_in(catalog: Catalog<'_>, replace: &dyn Fn(Holder, u32) 
             method.code = catalog.ordinal(Section::Code, method.code).map_or(0, |ordinal| offsets[ordinal as usize]);
         }
         let offset = out.len() as u32;
-        set_u32(&mut out, dex.offset_of(Section::Classes, class.index) + CLASS_DATA_FIELD, offset);
+        set_u32(&mut out, dex.offset_of(Section::Classes, class.index) + class_field::DATA, offset);
         out.extend(members.encode());
         section.count += 1;
     }
@@ -135,8 +134,10 @@ fn in_code(code: &CodeItem<'_>, replace: Replace<'_>) -> Result<Vec<u8>> {
             (PACKED_SWITCH, _) => packed_switch(&instruction, code, replace, &mut out)?,
             (_, Some(Payload::SparseSwitch)) => {
                 let count = usize::from(u16_at(bytes, 2));
-                let case =
-                    |index: usize| (replace(u32_at(bytes, 4 + 4 * index)), u32_at(bytes, 4 + 4 * (count + index)));
+                let case = |index: usize| Case {
+                    key: replace(u32_at(bytes, 4 + 4 * index)),
+                    distance: u32_at(bytes, 4 + 4 * (count + index)),
+                };
                 let payload = sparse_payload((0..count).map(case).collect(), code)?;
                 out[at..at + bytes.len()].copy_from_slice(&payload);
             }
@@ -168,12 +169,23 @@ fn too_long(code: &CodeItem<'_>) -> Error {
 
 /// Replaces a short constant by a jump to a full one, which jumps back.
 fn detour(instruction: &Instruction<'_>, value: u32, out: &mut Vec<u8>) -> Option<()> {
-    let at = 2 * instruction.address as usize;
-    let there = i16::try_from((out.len() - at) / 2).ok()?;
-    out[at..at + 4].copy_from_slice(&[[GOTO_16, 0], there.to_le_bytes()].concat());
-    out.extend([CONST, instruction.bytes[1]].into_iter().chain(value.to_le_bytes()));
-    out.extend([[GOTO_16, 0], (-there - 1).to_le_bytes()].concat());
+    let units = instruction.units();
+    let distance = i32::try_from(out.len() as u32 / 2 - instruction.address).ok()?;
+    let mut jump = CodeBuilder::default();
+    jump.goto(units, distance)?;
+    overwrite(out, instruction, jump);
+
+    let mut added = CodeBuilder::default();
+    added.const_32(instruction.register_byte(), value);
+    // The jump back starts three units into the detour, and lands two units into the old place.
+    added.goto(units, -distance - 1)?;
+    out.extend(added.finish());
     Some(())
+}
+
+/// Puts code of the same length in an instruction's place.
+fn overwrite(out: &mut [u8], instruction: &Instruction<'_>, code: CodeBuilder) {
+    out[2 * instruction.address as usize..][..instruction.bytes.len()].copy_from_slice(&code.finish());
 }
 
 fn packed_switch(switch: &Instruction<'_>, code: &CodeItem<'_>, replace: Replace<'_>, out: &mut Vec<u8>) -> Result<()> {
@@ -181,31 +193,38 @@ fn packed_switch(switch: &Instruction<'_>, code: &CodeItem<'_>, replace: Replace
     let payload = instruction_at(code.instructions, at).filter(|it| it.payload() == Some(Payload::PackedSwitch));
     let bytes = payload.ok_or_else(|| Error::new("a switch has no table", code.offset))?.bytes;
     let first = u32_at(bytes, 4);
-    let cases =
-        bytes[8..].chunks_exact(4).zip(0..).map(|(target, index)| (first.wrapping_add(index), u32_at(target, 0)));
-    // A gap leads to the next instruction, as a missing key does.
-    let cases: Vec<(u32, u32)> = cases.filter(|&(_, target)| target != switch.units()).collect();
-    let shifts: Vec<u32> = cases.iter().map(|&(key, _)| replace(key).wrapping_sub(key)).collect();
+    let mut cases = Vec::new();
+    let mut shifts = Vec::new();
+    for (target, index) in bytes[8..].chunks_exact(4).zip(0..) {
+        let (old_key, distance) = (first.wrapping_add(index), u32_at(target, 0));
+        // A gap leads to the next instruction, as a missing key does.
+        if distance != switch.units() {
+            let key = replace(old_key);
+            cases.push(Case { key, distance });
+            shifts.push(key.wrapping_sub(old_key));
+        }
+    }
     let common = shifts.first().copied().unwrap_or(0);
     if shifts.iter().all(|&shift| shift == common) {
         set_u32(out, at + 4, first.wrapping_add(common));
         return Ok(());
     }
-    out[at..at + bytes.len()].fill(0);
+    // The keys are no longer consecutive, so the switch becomes a sparse one, with a new table at the end.
+    out[at..at + bytes.len()].fill(NOP);
     pad(out, 4);
-    let (switch_at, distance) = (2 * switch.address as usize, out.len() as u32 / 2 - switch.address);
-    out[switch_at] = SPARSE_SWITCH;
-    set_u32(out, switch_at + 2, distance);
-    out.extend(sparse_payload(cases.into_iter().map(|(key, target)| (replace(key), target)).collect(), code)?);
+    let mut sparse = CodeBuilder::default();
+    sparse.sparse_switch(switch.register_byte(), out.len() as u32 / 2 - switch.address);
+    overwrite(out, switch, sparse);
+    out.extend(sparse_payload(cases, code)?);
     Ok(())
 }
 
-fn sparse_payload(mut cases: Vec<(u32, u32)>, code: &CodeItem<'_>) -> Result<Vec<u8>> {
-    cases.sort_by_key(|case| case.0.cast_signed());
-    if cases.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+fn sparse_payload(mut cases: Vec<Case>, code: &CodeItem<'_>) -> Result<Vec<u8>> {
+    cases.sort_by_key(|case| case.key.cast_signed());
+    if cases.windows(2).any(|pair| pair[0].key == pair[1].key) {
         return Err(Error::new("two cases of a switch would get one key", code.offset));
     }
-    let words = cases.iter().map(|case| case.0).chain(cases.iter().map(|case| case.1));
-    let header = [SPARSE_PAYLOAD, cases.len() as u16].into_iter().flat_map(u16::to_le_bytes);
-    Ok(header.chain(words.flat_map(u32::to_le_bytes)).collect())
+    let mut payload = CodeBuilder::default();
+    payload.sparse_switch_payload(&cases);
+    Ok(payload.finish())
 }

@@ -2,6 +2,7 @@
 
 use crate::bytes::Cursor;
 use crate::names::{java_type, text};
+use crate::value_type::*;
 use crate::{Class, Print, Result, Section, walk};
 
 const VISIBILITY_RUNTIME: u8 = 1;
@@ -48,18 +49,19 @@ impl Class<'_> {
         let read = |_| {
             let start = cursor.at;
             walk::skip_value(&mut cursor)?;
-            let (tag, bytes) = (dex.data()[start], &dex.data()[start + 1..cursor.at]);
+            let (kind, argument) = split_tag(dex.data()[start]);
+            let bytes = &dex.data()[start + 1..cursor.at];
             let bits = bytes.iter().take(8).rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
             let unused = 64 - 8 * bytes.len().clamp(1, 8);
-            Ok(match tag & 0x1f {
-                0x00 | 0x02 | 0x04 | 0x06 => ((bits << unused).cast_signed() >> unused).to_string(),
-                0x03 => format!("(char) {bits}"),
-                0x10 => f32::from_bits((bits << unused >> 32) as u32).to_string(),
-                0x11 => f64::from_bits(bits << unused).to_string(),
-                0x17 => format!("{:?}", text(dex.string(bits as u32))),
-                0x18 => format!("{}.class", java_type(dex.descriptor(bits as u32))),
-                0x1e => "null".into(),
-                0x1f => (tag >> 5 != 0).to_string(),
+            Ok(match kind {
+                BYTE | SHORT | INT | LONG => ((bits << unused).cast_signed() >> unused).to_string(),
+                CHAR => format!("(char) {bits}"),
+                FLOAT => f32::from_bits((bits << unused >> 32) as u32).to_string(),
+                DOUBLE => f64::from_bits(bits << unused).to_string(),
+                STRING => format!("{:?}", text(dex.string(bits as u32))),
+                TYPE => format!("{}.class", java_type(dex.descriptor(bits as u32))),
+                NULL => "null".into(),
+                BOOLEAN => (argument != 0).to_string(),
                 _ => "(a compound value)".into(),
             })
         };

@@ -2,6 +2,7 @@
 //! [`compose`](crate::compose), which sorts them.
 
 use crate::bytes::{pad, push_uleb, set_u32};
+use crate::file::class_field;
 use crate::{Catalog, Class, Dex, Member, Result, Section};
 
 /// Gives classes, and arrays of them, other descriptors. Strings that merely spell an old descriptor
@@ -41,9 +42,6 @@ pub fn rename_classes(dex: &Dex<'_>, rename: impl Fn(&[u8]) -> Option<Vec<u8>>) 
 
 /// Cuts each class for which `methods` gives a list down to those methods, without fields or annotations.
 pub fn keep_only_methods(catalog: Catalog<'_>, methods: impl Fn(Class<'_>) -> Option<Vec<u32>>) -> Result<Vec<u8>> {
-    const ANNOTATIONS: usize = 20;
-    const DATA: usize = 24;
-    const STATIC_VALUES: usize = 28;
     let mut out = catalog.dex().data().to_vec();
     let mut layout = catalog.dex().layout().clone();
     let section = &mut layout.sections[Section::ClassData];
@@ -55,11 +53,11 @@ pub fn keep_only_methods(catalog: Catalog<'_>, methods: impl Fn(Class<'_>) -> Op
             (members.static_fields, members.instance_fields) = Default::default();
             members.direct_methods.retain(is_kept);
             members.virtual_methods.retain(is_kept);
-            set_u32(&mut out, at + ANNOTATIONS, 0);
-            set_u32(&mut out, at + STATIC_VALUES, 0);
+            set_u32(&mut out, at + class_field::ANNOTATIONS, 0);
+            set_u32(&mut out, at + class_field::STATIC_VALUES, 0);
         }
         let offset = out.len() as u32;
-        set_u32(&mut out, at + DATA, offset);
+        set_u32(&mut out, at + class_field::DATA, offset);
         out.extend(members.encode());
         section.count += 1;
     }

@@ -6,6 +6,13 @@ use crate::{Error, Result, Section};
 
 pub(crate) const NO_INDEX: u32 = u32::MAX;
 
+/// Where a class definition holds the offsets of its other items.
+pub(crate) mod class_field {
+    pub const ANNOTATIONS: usize = 20;
+    pub const DATA: usize = 24;
+    pub const STATIC_VALUES: usize = 28;
+}
+
 /// The number in a dex file's magic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Version(pub u8);

@@ -1,10 +1,13 @@
+//! Writes a dex file with one class and one flag, for when a patch needs a dex that holds none of the app.
+
 use crate::access::{PUBLIC, STATIC};
 use crate::bytes::{pad, push_uleb, set_u32};
-use crate::file::NO_INDEX;
+use crate::file::{NO_INDEX, class_field};
 use crate::header::{HEADER_SIZE, Layout, seal};
+use crate::value_type::{BOOLEAN, tag};
 use crate::{Extent, PerSection, Section, Version};
 
-const ENCODED_TRUE: u8 = 0x3f;
+const ENCODED_TRUE: u8 = tag(BOOLEAN, 1);
 
 /// The smallest dex 035 file that defines `public class C { public static boolean field = true; }`.
 ///
@@ -40,8 +43,8 @@ pub fn flag_class(descriptor: &str, field: &str) -> Vec<u8> {
     out.extend([1, 0, 0, 0, 0, (PUBLIC | STATIC) as u8]);
     let static_values = begin(Section::Arrays, 1, &out);
     out.extend([1, ENCODED_TRUE]);
-    set_u32(&mut out, class_def + 24, class_data);
-    set_u32(&mut out, class_def + 28, static_values);
+    set_u32(&mut out, class_def + class_field::DATA, class_data);
+    set_u32(&mut out, class_def + class_field::STATIC_VALUES, static_values);
 
     pad(&mut out, 4);
     let (string_ids, map) = (HEADER_SIZE as u32, out.len() as u32);

@@ -12,6 +12,7 @@ pub mod bytes;
 mod catalog;
 mod class;
 pub mod code;
+mod code_builder;
 pub mod compare;
 pub mod compose;
 mod constants;
@@ -31,6 +32,7 @@ pub mod rewrite;
 mod section;
 mod uses;
 mod validate;
+mod value_type;
 pub mod walk;
 pub mod widen;
 

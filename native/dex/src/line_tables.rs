@@ -1,14 +1,16 @@
+//! Keeps R8's shared line tables the same from one build to the next.
+//!
 //! R8 gives most methods a shared line table in which each address is its own line, and puts the real lines into the
 //! mapping. It picks the tables' lengths to fit the whole app, so one longer method can change thousands of others.
 
 use std::collections::BTreeMap;
 
 use crate::bytes::{pad, set_u32};
-use crate::code::{CodeItem, Instruction};
+use crate::code::{CodeItem, DEBUG_INFO_FIELD};
 use crate::debug_info::{DebugInfo, Event};
+use crate::opcode::can_throw;
 use crate::{Catalog, Result, Section};
 
-const DEBUG_INFO_FIELD: usize = 8;
 const SHORTEST: u32 = 16;
 
 /// A [draft](crate::draft) in which the length of each such table depends on its method alone. Every instruction
@@ -32,7 +34,7 @@ pub fn steady_line_tables(catalog: Catalog<'_>) -> Result<Option<Vec<u8>>> {
         let Some(table) = catalog.ordinal(Section::DebugInfo, code.debug_info()) else { continue };
         let (mut offset, shape) = moved[table as usize];
         if let Some((parameters, length)) = shape {
-            let last = code.decode()?.into_iter().rfind(can_throw).map_or(0, |it| it.address);
+            let last = code.decode()?.into_iter().rfind(|it| can_throw(it.opcode())).map_or(0, |it| it.address);
             if last < length {
                 let length = (last + 1).max(SHORTEST).next_power_of_two();
                 offset = *added.entry((parameters, length)).or_insert_with(|| {
@@ -56,14 +58,4 @@ fn shape(info: &DebugInfo) -> Option<(usize, u32)> {
         info.events.iter().zip(0..).all(|(&(at, event), n)| at == n && matches!(event, Event::Line(it) if it == n + 1));
     let is_shared_kind = counts_up && info.events.len() > 1 && info.parameter_names.iter().all(|&name| name == 0);
     is_shared_kind.then_some((info.parameter_names.len(), info.events.len() as u32))
-}
-
-fn can_throw(instruction: &Instruction<'_>) -> bool {
-    match instruction.opcode() {
-        // Integer division and remainder.
-        0x93 | 0x94 | 0x9e | 0x9f | 0xb3 | 0xb4 | 0xbe | 0xbf | 0xd3 | 0xd4 | 0xdb | 0xdc => true,
-        // Moves, returns and numbers; branches and comparisons; other arithmetic.
-        0x00..=0x19 | 0x28..=0x3d | 0x7b..=0xe2 => false,
-        _ => true,
-    }
 }

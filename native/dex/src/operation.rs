@@ -59,9 +59,7 @@ pub struct Computation<'a> {
 
 impl Computation<'_> {
     pub fn may_throw(&self) -> bool {
-        const INTEGER_DIVISIONS: [u8; 4] = [0x93, 0x94, 0x9e, 0x9f];
-        let is_arithmetic = matches!(self.opcode, FIRST_COMPARE..=LAST_COMPARE | FIRST_UNARY..=LAST_BINARY);
-        !is_arithmetic || INTEGER_DIVISIONS.contains(&self.opcode)
+        can_throw(self.opcode)
     }
 }
 

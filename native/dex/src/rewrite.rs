@@ -65,7 +65,7 @@ impl<F: FnMut(Section, u32) -> Option<u32>, const CANONICAL_NAN: bool> Visitor f
             }
             Form::Value(kind) => {
                 let width = (32 - value.leading_zeros()).max(1).div_ceil(8) as usize;
-                self.out.push(kind | (width as u8 - 1) << 5);
+                self.out.push(crate::value_type::tag(kind, width as u8 - 1));
                 self.out.extend_from_slice(&value.to_le_bytes()[..width]);
             }
         }

@@ -1,8 +1,9 @@
 //! Turns `const-string` into `const-string/jumbo`, for strings whose index no longer fits 16 bits.
 
-use crate::bytes::{Cursor, pad, push_sleb, push_uleb, set_u16, set_u32, u32_at};
+use crate::bytes::{Cursor, pad, push_sleb, push_uleb, set_u32, u32_at};
 use crate::code::opcode::*;
-use crate::code::{CodeItem, Instruction, handler_size};
+use crate::code::{CODE_LENGTH_FIELD, CodeItem, Instruction, handler_size};
+use crate::code_builder::CodeBuilder;
 use crate::debug_info::DebugInfo;
 use crate::{Error, Result};
 
@@ -82,12 +83,13 @@ impl<'a> Widened<'a> {
 
     /// The code item. Its references keep their values. Without `move_tries` the tries keep their old addresses.
     pub fn code_item(&self, move_tries: bool) -> Result<Vec<u8>> {
-        let mut out = self.code.header.to_vec();
-        set_u32(&mut out, 12, self.addresses[self.instructions.len()]);
+        let mut instructions = CodeBuilder::default();
         for ordinal in 0..self.instructions.len() {
-            out.resize(self.code.header.len() + 2 * self.addresses[ordinal] as usize, 0);
-            self.push_instruction(ordinal, &mut out).ok_or_else(|| self.too_long())?;
+            instructions.pad_to(self.addresses[ordinal]);
+            self.push_instruction(ordinal, &mut instructions).ok_or_else(|| self.too_long())?;
         }
+        let mut out = [self.code.header, &instructions.finish()].concat();
+        set_u32(&mut out, CODE_LENGTH_FIELD, self.addresses[self.instructions.len()]);
         if !self.code.tries.is_empty() {
             let moved = |address: u32| if move_tries { self.moved(address) } else { address };
             self.push_tries(&mut out, moved).ok_or_else(|| self.too_long())?;
@@ -102,41 +104,41 @@ impl<'a> Widened<'a> {
         Ok(info.encode())
     }
 
-    fn push_instruction(&self, ordinal: usize, out: &mut Vec<u8>) -> Option<()> {
-        let instruction = self.instructions[ordinal];
-        let start = out.len();
-        out.extend(instruction.bytes);
-        out.resize(start + 2 * self.units[ordinal] as usize, 0);
-        let bytes = &mut out[start..];
-        match (instruction.opcode(), self.units[ordinal], self.distance(ordinal)) {
-            (CONST_STRING, 3, _) => bytes[0] = CONST_STRING_JUMBO,
-            (GOTO, 1, Some(distance)) => bytes[1] = distance as u8,
-            (opcode, units, Some(distance)) => {
-                if matches!(opcode, GOTO..=GOTO_32) {
-                    set_u16(bytes, 0, if units == 2 { GOTO_16 } else { GOTO_32 }.into());
-                }
-                match units {
-                    2 => set_u16(bytes, 2, i16::try_from(distance).ok()? as u16),
-                    _ => set_u32(bytes, 2, distance as u32),
-                }
+    fn push_instruction(&self, ordinal: usize, code: &mut CodeBuilder) -> Option<()> {
+        let (instruction, units) = (self.instructions[ordinal], self.units[ordinal]);
+        match (instruction.opcode(), self.distance(ordinal)) {
+            // The old padding of a payload, which is padded afresh.
+            _ if units == 0 => {}
+            (GOTO..=GOTO_32, Some(distance)) => code.goto(units, distance)?,
+            (_, Some(distance)) => code.retargeted(&instruction, distance)?,
+            (CONST_STRING, _) if units > instruction.units() => {
+                let (_, string) = instruction.reference()?;
+                code.const_string_jumbo(instruction.register_byte(), string);
             }
-            _ => {}
-        }
-        if let Some(first) = instruction.switch_targets_at() {
-            let is_user = |it: &&Instruction<'_>| {
-                matches!(it.opcode(), PACKED_SWITCH | SPARSE_SWITCH) && it.target() == Some(instruction.address)
-            };
-            let mut users = self.instructions.iter().filter(is_user);
-            let switch = users.next().map_or(instruction.address, |switch| switch.address);
-            if users.next().is_some() {
-                return None;
-            }
-            for at in (first..bytes.len()).step_by(4) {
-                let target = self.moved(switch.wrapping_add(u32_at(bytes, at)));
-                set_u32(bytes, at, target.wrapping_sub(self.moved(switch)));
-            }
+            _ => match instruction.switch_targets_at() {
+                Some(first_target) => code.copy(&self.moved_switch_payload(&instruction, first_target)?),
+                None => code.copy(instruction.bytes),
+            },
         }
         Some(())
+    }
+
+    /// `None` if two switches share the payload, because its distances then cannot suit both.
+    fn moved_switch_payload(&self, payload: &Instruction<'_>, first_target: usize) -> Option<Vec<u8>> {
+        let is_user = |it: &&Instruction<'_>| {
+            matches!(it.opcode(), PACKED_SWITCH | SPARSE_SWITCH) && it.target() == Some(payload.address)
+        };
+        let mut users = self.instructions.iter().filter(is_user);
+        let switch = users.next().map_or(payload.address, |switch| switch.address);
+        if users.next().is_some() {
+            return None;
+        }
+        let mut bytes = payload.bytes.to_vec();
+        for at in (first_target..bytes.len()).step_by(4) {
+            let target = self.moved(switch.wrapping_add(u32_at(&bytes, at)));
+            set_u32(&mut bytes, at, target.wrapping_sub(self.moved(switch)));
+        }
+        Some(bytes)
     }
 
     fn push_tries(&self, out: &mut Vec<u8>, moved: impl Fn(u32) -> u32) -> Option<()> {

@@ -2,21 +2,14 @@
 
 use hotpatch_dex::bytes::{set_u16, set_u32, u16_at, u32_at};
 use hotpatch_dex::code::opcode::*;
-use hotpatch_dex::code::{CODE_HEADER_SIZE, Payload, instruction_at};
+use hotpatch_dex::code::{CODE_HEADER_SIZE, CODE_LENGTH_FIELD, Payload, instruction_at};
 
 use super::Error;
 use crate::Release;
 
-const MOVE_16: u8 = 0x03;
-const MOVE_WIDE_16: u8 = 0x06;
-const MOVE_OBJECT_16: u8 = 0x09;
-const FILLED_NEW_ARRAY: u8 = 0x24;
-const FIRST_INVOKE: u8 = 0x6e;
-const LAST_INVOKE: u8 = 0x72;
-
 /// Edits a code item in place. Fails where the device would throw.
 pub(super) fn recode(item: &mut [u8], release: Release) -> Result<(), Error> {
-    let length = 2 * u32_at(item, 12) as usize;
+    let length = 2 * u32_at(item, CODE_LENGTH_FIELD) as usize;
     let code = &mut item[CODE_HEADER_SIZE..][..length];
     let mut announced_payloads = Vec::new();
     let mut at = 0;
@@ -38,7 +31,7 @@ pub(super) fn recode(item: &mut [u8], release: Release) -> Result<(), Error> {
                 _ => {}
             },
             RETURN_VOID | GOTO_16 | GOTO_32 | MOVE_16 | MOVE_WIDE_16 | MOVE_OBJECT_16 => code[at + 1] = 0,
-            FILLED_NEW_ARRAY | FIRST_INVOKE..=LAST_INVOKE => clear_unused_registers(&mut code[at..end], 0)?,
+            FILLED_NEW_ARRAY | INVOKE_VIRTUAL..=INVOKE_INTERFACE => clear_unused_registers(&mut code[at..end], 0)?,
             INVOKE_POLYMORPHIC => clear_unused_registers(&mut code[at..end], 1)?,
             INVOKE_CUSTOM => clear_unused_registers(&mut code[at..end], 5)?,
             CONST_METHOD_TYPE if code[at + 1] != 0 => {

@@ -1,31 +1,20 @@
 //! Encoded values: the content of annotations, static fields and call sites.
 
 use super::{Form, Visitor, Walker};
+use crate::value_type::*;
 use crate::{Result, Section};
 
 /// Compilers nest a few levels deep. The limit keeps a damaged file from exhausting the stack.
 const MAX_NESTING: u32 = 64;
 
-const BYTE: u8 = 0x00;
-const SHORT: u8 = 0x02;
-const CHAR: u8 = 0x03;
-const INT: u8 = 0x04;
-const LONG: u8 = 0x06;
-const FLOAT: u8 = 0x10;
-const DOUBLE: u8 = 0x11;
-const ARRAY: u8 = 0x1c;
-const ANNOTATION: u8 = 0x1d;
-const NULL: u8 = 0x1e;
-const BOOLEAN: u8 = 0x1f;
-
 fn target(kind: u8) -> Option<Section> {
     Some(match kind {
-        0x15 => Section::Protos,
-        0x16 => Section::MethodHandles,
-        0x17 => Section::Strings,
-        0x18 => Section::Types,
-        0x19 | 0x1b => Section::Fields,
-        0x1a => Section::Methods,
+        METHOD_TYPE => Section::Protos,
+        METHOD_HANDLE => Section::MethodHandles,
+        STRING => Section::Strings,
+        TYPE => Section::Types,
+        FIELD | ENUM => Section::Fields,
+        METHOD => Section::Methods,
         _ => return None,
     })
 }
@@ -54,8 +43,8 @@ impl<V: Visitor> Walker<'_, '_, V> {
             return Err(self.cursor.error("values are nested more than 64 deep"));
         }
         let start = self.cursor.at;
-        let tag = self.cursor.u8()?;
-        let (kind, width) = (tag & 0x1f, usize::from(tag >> 5) + 1);
+        let (kind, argument) = split_tag(self.cursor.u8()?);
+        let width = usize::from(argument) + 1;
         let widest = match kind {
             BYTE | ARRAY | ANNOTATION | NULL => 1,
             SHORT | CHAR | BOOLEAN => 2,
@@ -77,7 +66,7 @@ impl<V: Visitor> Walker<'_, '_, V> {
             return self.varying(start, section, bits as u32, Form::Value(kind));
         }
         let (bits, width) = shortest(kind, bits, width, V::CANONICAL_NAN);
-        let mut encoded = [kind | (width as u8 - 1) << 5; 9];
+        let mut encoded = [tag(kind, width as u8 - 1); 9];
         encoded[1..].copy_from_slice(&bits.to_le_bytes());
         self.substitute(start, &encoded[..=width]);
         Ok(())
