@@ -1,3 +1,5 @@
+//! bsdiff, judged by Tinker's own applier.
+
 use std::io::Write;
 
 use flate2::Compression;

@@ -44,7 +44,8 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub fn uleb(&mut self) -> Result<u32> {
-        Ok(self.leb()?.0)
+        let (bits, _width) = self.leb()?;
+        Ok(bits)
     }
 
     #[inline]

@@ -1,3 +1,5 @@
+//! Finds every item of a dex file and digests it, so that items of different files can be compared.
+
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::bytes::{Cursor, u32_at};

@@ -1,3 +1,5 @@
+//! A class in its dex file, with the fields and methods that it defines.
+
 use crate::bytes::{Cursor, push_uleb};
 use crate::{Catalog, ClassDef, Dex, Print, Result, Section};
 

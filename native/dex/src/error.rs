@@ -1,3 +1,5 @@
+//! The error that every reader and writer of this crate gives.
+
 /// What is wrong with a dex file, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{problem} at offset {offset:#x}")]

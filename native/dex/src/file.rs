@@ -1,3 +1,5 @@
+//! A borrowed dex file, and the look-up of its strings, types, members and class definitions.
+
 use std::fmt;
 
 use crate::bytes::{Cursor, u16_at, u32_at};

@@ -1,3 +1,5 @@
+//! Finds an item's place in its section from its offset in the file.
+
 /// The ascending offsets of a section's items, with a quick way back from an offset to the item's ordinal.
 #[derive(Clone, Default)]
 pub struct Ordinals {

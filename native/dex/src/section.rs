@@ -1,3 +1,5 @@
+//! The kinds of item in a dex file, and a table with a value for each kind.
+
 use std::ops::{Index, IndexMut};
 
 /// A kind of item. Items refer only to kinds listed before their own.

@@ -70,7 +70,9 @@ impl Class<'_> {
             }
             uses.extend(instruction.prototype().map(|index| Use::new(Section::Protos, index)));
         }
-        uses.extend(code.handlers.iter().flatten().filter_map(|clause| Some(Use::new(Section::Types, clause.0?))));
+        for &(caught, _address) in code.handlers.iter().flatten() {
+            uses.extend(caught.map(|index| Use::new(Section::Types, index)));
+        }
         Ok(())
     }
 }

@@ -1,3 +1,5 @@
+//! Checks that a dex file which we laid out is one that ART will load.
+
 use crate::bytes::u32_at;
 use crate::{Catalog, Class, Dex, Error, Result, Section, Version, names};
 

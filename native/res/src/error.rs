@@ -1,3 +1,5 @@
+//! The error that a damaged resource table or compiled XML file gives.
+
 /// Damage in a binary resource file. The caller adds the file's name.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("bad {structure} at offset {offset:#x}: {problem}")]

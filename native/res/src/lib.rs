@@ -1,4 +1,4 @@
-//! Reads Android's resource table, binary XML and id files.
+//! Reads Android's resource table, binary XML and id files, and writes tables and binary XML.
 //!
 //! [`Table`] borrows `resources.arsc`. [`Element`] is compiled XML as a tree, and [`Manifest`] adds what Android
 //! reads from one. No input makes a reader panic: an [`Error`] names the damaged structure and its offset.

@@ -53,10 +53,10 @@ impl<'text> SourceXml<'text> {
 fn too_deep(mut rest: &str) -> Option<&str> {
     let mut depth = 0_usize;
     loop {
-        rest = rest.split_once('<')?.1;
+        (_, rest) = rest.split_once('<')?;
         let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")];
         if let Some((_, end)) = skipped.iter().find(|(start, _)| rest.starts_with(start)) {
-            rest = rest.split_once(end)?.1;
+            (_, rest) = rest.split_once(end)?;
         } else if rest.starts_with('/') {
             depth = depth.saturating_sub(1);
         } else if !rest.starts_with('!') && !closes_itself(rest) {

@@ -38,7 +38,8 @@ pub fn decode_text(bytes: &[u8]) -> Result<Text<'_>, TextError> {
 /// A declared UTF-8 or UTF-16 proves nothing: editors keep the declaration when they save in another encoding.
 fn declared_legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let label = str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let (_, after_key) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let label = after_key.split(['"', '\'']).nth(1)?;
     Encoding::for_label_no_replacement(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 

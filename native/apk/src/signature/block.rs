@@ -104,13 +104,11 @@ impl<'data> Block<'data> {
         let _revocations = fields.optional(CONTEXT_1)?;
         let mut signer = fields.enter(SET)?.enter(SEQUENCE)?;
         let _version = signer.expect(INTEGER)?;
-        Ok(Self {
-            certificate: find_certificate(certificates.children(), signer.enter(SEQUENCE)?)?,
-            hash: signer.identified()?.0,
-            signed_attributes: signer.optional(CONTEXT_0)?,
-            algorithm: signer.identified()?.0,
-            signature: signer.expect(OCTET_STRING)?,
-        })
+        let certificate = find_certificate(certificates.children(), signer.enter(SEQUENCE)?)?;
+        let (hash, _parameters) = signer.identified()?;
+        let signed_attributes = signer.optional(CONTEXT_0)?;
+        let (algorithm, _parameters) = signer.identified()?;
+        Ok(Self { certificate, hash, signed_attributes, algorithm, signature: signer.expect(OCTET_STRING)? })
     }
 
     pub fn verify(&self, signature_file: &[u8]) -> Result<(), BlockFault> {

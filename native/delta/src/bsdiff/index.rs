@@ -20,10 +20,15 @@ pub(super) struct Index<'data> {
     unchanged: Vec<Span>,
     /// The sorted parts of the old file, back to back.
     text: Cow<'data, [u8]>,
-    /// Where each part starts in `text` and in the old file.
-    parts: Vec<(usize, usize)>,
+    parts: Vec<PartStart>,
     suffixes: Vec<i32>,
     words: WordFilter,
+}
+
+/// Where a sorted part starts.
+struct PartStart {
+    in_text: usize,
+    in_old: usize,
 }
 
 impl<'data> Index<'data> {
@@ -33,7 +38,7 @@ impl<'data> Index<'data> {
         let mut parts = Vec::new();
         let mut text = Cow::Borrowed(&old[..0]);
         for range in ranges {
-            parts.push((text.len(), range.start));
+            parts.push(PartStart { in_text: text.len(), in_old: range.start });
             if text.is_empty() {
                 text = Cow::Borrowed(&old[range]);
             } else {
@@ -53,8 +58,8 @@ impl<'data> Index<'data> {
             None => {
                 word_at(self.new, position).filter(|&word| self.words.may_hold(word))?;
                 let found = self.search(&self.new[position..]);
-                let (in_text, in_old) = self.parts[self.parts.partition_point(|part| part.0 <= found) - 1];
-                in_old + (found - in_text)
+                let part = &self.parts[self.parts.partition_point(|part| part.in_text <= found) - 1];
+                part.in_old + (found - part.in_text)
             }
         };
         Some(Span { old, new: position, len: common_prefix(&self.old[old..], &self.new[position..]) })

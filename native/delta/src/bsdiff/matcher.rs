@@ -37,8 +37,17 @@ pub(super) fn align(old: &[u8], new: &[u8], index: &Index, temper: Temper) -> Ve
             (current, position) = (next, seed.new_end());
         }
     }
-    spans.push(files.divide(current, Span { old: 0, new: new.len(), len: 0 }).0);
+    let (last, _) = files.divide(current, Span { old: 0, new: new.len(), len: 0 });
+    spans.push(last);
     spans
+}
+
+/// Two cuts in the new file, with literals between them, and what they save over literals alone.
+#[derive(Clone, Copy)]
+struct Division {
+    gain: i64,
+    left_end: usize,
+    right_start: usize,
 }
 
 struct Files<'data> {
@@ -89,23 +98,24 @@ impl Files<'_> {
     fn divide(&self, left: Span, right: Span) -> (Span, Span) {
         let left_limit = left.new + (self.old.len() - left.old);
         let right_limit = right.new.saturating_sub(right.old);
-        // Each candidate is its gain so far and its cuts. The right one starts wherever it gains most on the left one.
+        // The right span starts wherever it gains most on the best end of the left one so far.
         let mut left_gain = 0;
-        let mut best_left = (0, left.new_end());
-        let mut best = (0, left.new_end(), left.new_end());
+        let mut best_left = Division { gain: 0, left_end: left.new_end(), right_start: left.new_end() };
+        let mut best = best_left;
         for position in left.new_end()..right.new {
             if position < left_limit {
                 left_gain += self.gain(left, position);
-                if left_gain > best_left.0 {
-                    best_left = (left_gain, position + 1);
+                if left_gain > best_left.gain {
+                    best_left.gain = left_gain;
+                    best_left.left_end = position + 1;
                 }
             }
-            best.0 = if position >= right_limit { best.0 + self.gain(right, position) } else { i64::MIN };
-            if best_left.0 >= best.0 {
-                best = (best_left.0, best_left.1, position + 1);
+            best.gain = if position >= right_limit { best.gain + self.gain(right, position) } else { i64::MIN };
+            if best_left.gain >= best.gain {
+                best = Division { right_start: position + 1, ..best_left };
             }
         }
-        let (_, left_end, right_start) = best;
+        let Division { left_end, right_start, .. } = best;
         let grown = right.new - right_start;
         (
             Span { len: left_end - left.new, ..left },

@@ -31,12 +31,13 @@ pub(super) fn runs(old: &[u8], new: &[u8]) -> Vec<Span> {
         // Carrying on in step comes first: a sample of repetitive data names just one of its many places.
         let in_step = last.old + (position - last.new);
         let carries_on = word_at(old, in_step).is_some_and(|word| word_at(new, position) == Some(word));
-        let length_from = |start: usize| (start, common_prefix(&old[start..], &new[position..]));
-        let mut found = if carries_on { length_from(in_step) } else { (0, 0) };
-        if found.1 < MIN_RUN {
-            found = sampled(position).map(length_from).filter(|other| other.1 > found.1).unwrap_or(found);
+        let match_at =
+            |start: usize| Span { old: start, new: position, len: common_prefix(&old[start..], &new[position..]) };
+        let mut found = if carries_on { match_at(in_step) } else { Span::default() };
+        if found.len < MIN_RUN {
+            found = sampled(position).map(match_at).filter(|other| other.len > found.len).unwrap_or(found);
         }
-        let (start, ahead) = found;
+        let (start, ahead) = (found.old, found.len);
         if ahead == 0 {
             position += 1;
             continue;

@@ -1,3 +1,5 @@
+//! Applies a DexDiff as each release of Tinker's device library does.
+
 use hotpatch_dex::bytes::{Cursor, set_u32};
 use hotpatch_dex::header::{HEADER_SIZE, signature};
 use hotpatch_dex::rewrite::rewrite;

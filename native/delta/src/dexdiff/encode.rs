@@ -1,3 +1,5 @@
+//! Makes a DexDiff: decides which items the device can keep from the base, and sends the others.
+
 use hotpatch_dex::compose::{Image, Placed};
 use hotpatch_dex::header::signature;
 use hotpatch_dex::{Catalog, Section, Version};

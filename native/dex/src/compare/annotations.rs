@@ -1,3 +1,5 @@
+//! Reads a class's annotations for comparing, without those that a running app cannot see.
+
 use rustc_hash::FxHashMap;
 
 use super::BuildAnnotations;

@@ -1,3 +1,5 @@
+//! Compares two method bodies, seeing through indices, instruction widths and padding.
+
 use super::Aspect;
 use crate::bytes::{Cursor, u32_at};
 use crate::code::opcode::*;
@@ -5,15 +7,22 @@ use crate::code::{CodeItem, Instruction};
 use crate::debug_info::{DebugInfo, Event, operands};
 use crate::{Catalog, Print, Result, Section};
 
-/// How two method bodies differ, each given by its offset or 0. A change of instructions hides one of debug info.
-pub(super) fn difference(old: (Catalog<'_>, u32), new: (Catalog<'_>, u32)) -> Result<Option<Aspect>> {
-    if old.0.print(Section::Code, old.1) == new.0.print(Section::Code, new.1) {
+/// Where a method's code is. The offset is 0 for a method that has none.
+#[derive(Clone, Copy)]
+pub(super) struct CodeAt<'a> {
+    pub catalog: Catalog<'a>,
+    pub offset: u32,
+}
+
+/// How two method bodies differ. A change of instructions hides one of debug info.
+pub(super) fn difference(old: CodeAt<'_>, new: CodeAt<'_>) -> Result<Option<Aspect>> {
+    if old.catalog.print(Section::Code, old.offset) == new.catalog.print(Section::Code, new.offset) {
         return Ok(None);
     }
-    if old.1 == 0 || new.1 == 0 {
+    if old.offset == 0 || new.offset == 0 {
         return Ok(Some(Aspect::Instructions));
     }
-    let (old, new) = (Body::read(old.0, old.1)?, Body::read(new.0, new.1)?);
+    let (old, new) = (Body::read(old.catalog, old.offset)?, Body::read(new.catalog, new.offset)?);
     Ok(if old.behaviour() != new.behaviour() {
         Some(Aspect::Instructions)
     } else {

@@ -65,7 +65,7 @@ pub fn differences(old: Class<'_>, new: Class<'_>, build: BuildAnnotations) -> R
 
     let mut unmatched: FxHashMap<_, _> = old.members.iter().map(|member| (member.key, member)).collect();
     for after in &new.members {
-        let (section, id) = (after.key.0, after.member.id);
+        let (section, id) = (after.key.section, after.member.id);
         let before = unmatched.remove(&after.key);
         let subject = Subject::Member { section, old: before.map(|before| before.member.id), new: Some(id) };
         let Some(before) = before else {
@@ -76,11 +76,15 @@ pub fn differences(old: Class<'_>, new: Class<'_>, build: BuildAnnotations) -> R
         note(subject, Aspect::InitialValue, before.initial_value != after.initial_value);
         let annotated = old.annotations.of(section, before.member.id) != new.annotations.of(section, id);
         note(subject, Aspect::Annotations, annotated);
-        let body = code::difference((old.class.catalog, before.member.code), (new.class.catalog, after.member.code))?;
+        let body = code::difference(old.code_of(before), new.code_of(after))?;
         body.into_iter().for_each(|aspect| note(subject, aspect, true));
     }
     for before in old.members.iter().filter(|member| unmatched.contains_key(&member.key)) {
-        note(Subject::Member { section: before.key.0, old: Some(before.member.id), new: None }, Aspect::Removed, true);
+        note(
+            Subject::Member { section: before.key.section, old: Some(before.member.id), new: None },
+            Aspect::Removed,
+            true,
+        );
     }
     Ok(found)
 }
@@ -91,8 +95,15 @@ struct Version<'a> {
     annotations: Directory,
 }
 
+/// Names a field or a method alike in every file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct MemberKey {
+    section: Section,
+    id_print: Print,
+}
+
 struct KeyedMember {
-    key: (Section, Print),
+    key: MemberKey,
     member: Member,
     initial_value: Option<Print>,
 }
@@ -109,12 +120,16 @@ impl<'a> Version<'a> {
         for (section, list) in defined.lists() {
             let prints = class.catalog.prints(section);
             members.extend(list.iter().map(|&member| KeyedMember {
-                key: (section, prints[member.id as usize]),
+                key: MemberKey { section, id_print: prints[member.id as usize] },
                 member,
                 initial_value: values.next().flatten(),
             }));
         }
         Ok(Self { class, members, annotations: Directory::read(class, build)? })
+    }
+
+    fn code_of(&self, keyed: &KeyedMember) -> code::CodeAt<'a> {
+        code::CodeAt { catalog: self.class.catalog, offset: keyed.member.code }
     }
 
     fn supertypes(&self) -> Vec<&'a [u8]> {

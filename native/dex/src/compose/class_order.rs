@@ -1,3 +1,5 @@
+//! Orders classes as the format demands: each after the classes that it extends or implements.
+
 use rustc_hash::FxHashMap;
 
 use crate::Class;

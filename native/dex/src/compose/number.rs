@@ -116,6 +116,6 @@ fn shape(mut item: Cursor<'_>) -> Option<(usize, &[u8], Vec<u8>)> {
 
 fn sort_by_key<K>(order: &mut Vec<u32>, key: impl Fn(u32) -> K, compare: impl Fn(&K, &K) -> std::cmp::Ordering) {
     let mut keyed: Vec<(K, u32)> = order.iter().map(|&node| (key(node), node)).collect();
-    keyed.sort_by(|left, right| compare(&left.0, &right.0));
+    keyed.sort_by(|(left, _), (right, _)| compare(left, right));
     *order = keyed.into_iter().map(|(_, node)| node).collect();
 }

@@ -1,3 +1,5 @@
+//! Which changes to a class count as differences, and which do not.
+
 use hotpatch_dex::compare::Aspect::{self, *};
 use hotpatch_dex::compare::{BuildAnnotations, Subject, differences};
 use hotpatch_dex::{Catalog, Dex, Inventory, names};

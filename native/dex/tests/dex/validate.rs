@@ -1,3 +1,5 @@
+//! Files that break a rule of ART's verifier are refused.
+
 use hotpatch_dex::header::seal;
 use hotpatch_dex::{Catalog, Dex, Inventory, Section, flag_class, validate};
 use hotpatch_testkit::{dexdump_verify, disassemble, smali};

@@ -46,8 +46,8 @@ impl<'data> Bag<'data> {
     /// The items under other ids. If a key changes they are sorted again, because Android merges bags by walking both.
     pub fn renumbered(&self, renumber: &dyn Fn(ResourceId) -> ResourceId) -> Vec<(ResourceId, Value)> {
         let mut items: Vec<_> = self.items().map(|(key, value)| (renumber(key), value.renumbered(renumber))).collect();
-        if self.items().zip(&items).any(|(before, after)| before.0 != after.0) {
-            items.sort_by_key(|item| item.0);
+        if self.items().zip(&items).any(|((old_key, _), (key, _))| old_key != *key) {
+            items.sort_by_key(|&(key, _)| key);
         }
         items
     }

@@ -86,7 +86,8 @@ fn all_strings<'data>(pool: &StringPool<'data>) -> Option<Vec<Styled<'data>>> {
     let mut room = 4 * pool.chunk.len();
     let read = |index: u32| {
         let string = Styled { raw: pool.stored(index).ok()?, ..pool.styled(index).ok()? };
-        room = room.checked_sub(string.raw.len() + string.spans.iter().map(|it| 12 + it.0.len()).sum::<usize>())?;
+        let style_size: usize = string.spans.iter().map(|(tag, ..)| 12 + tag.len()).sum();
+        room = room.checked_sub(string.raw.len() + style_size)?;
         Some(string)
     };
     (0..pool.len() as u32).map(read).collect()

@@ -1,6 +1,6 @@
 //! Builds a `ResStringPool`.
 
-use super::{close_chunk, pad, push_u32s};
+use super::{close_chunk, open_chunk, pad, push_u32s};
 use crate::chunk::ABSENT;
 use crate::string_pool::{STRING_POOL, UTF8_FLAG};
 use crate::{Span, StringPool};
@@ -65,11 +65,11 @@ impl PoolWriter {
 
     pub fn finish(mut self, out: &mut Vec<u8>) {
         pad(&mut self.strings);
-        let start = out.len();
         let strings_at = HEADER_SIZE + (self.string_offsets.len() + self.style_offsets.len()) as u32;
         let styles_at = if self.style_offsets.is_empty() { 0 } else { strings_at + self.strings.len() as u32 };
-        let (kind, flags) = (u32::from(STRING_POOL) | HEADER_SIZE << 16, if self.is_utf8 { UTF8_FLAG } else { 0 });
-        push_u32s(out, [kind, 0, self.len(), self.style_offsets.len() as u32 / 4, flags, strings_at, styles_at]);
+        let flags = if self.is_utf8 { UTF8_FLAG } else { 0 };
+        let start = open_chunk(out, STRING_POOL, HEADER_SIZE as usize);
+        push_u32s(out, [self.len(), self.style_offsets.len() as u32 / 4, flags, strings_at, styles_at]);
         [self.string_offsets, self.style_offsets, self.strings, self.styles].iter().for_each(|part| out.extend(part));
         close_chunk(out, start);
     }

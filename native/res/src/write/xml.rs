@@ -10,6 +10,16 @@ const XML: u16 = 0x0003;
 /// Where an element holds the places, from 1, of its `id`, `class` and `style` attributes.
 const SPECIAL_PLACES: [usize; 3] = [14, 16, 18];
 
+/// An attribute with its new id and value.
+struct Renumbered<'data> {
+    /// The greatest number for an attribute that has no id, so that it sorts last.
+    id: u32,
+    /// Its place, from 1, before sorting.
+    before: u16,
+    bytes: &'data [u8],
+    value: Value,
+}
+
 /// The file with other ids for its attributes and for the resources that they name. Each element's attributes are
 /// sorted again, because Android finds them by walking up the ids.
 pub fn renumber_xml(data: &[u8], mut renumber: impl FnMut(ResourceId) -> ResourceId) -> Result<Vec<u8>> {
@@ -30,12 +40,17 @@ pub fn renumber_xml(data: &[u8], mut renumber: impl FnMut(ResourceId) -> Resourc
                 let attribute = all.slice(usize::from(index) * size, size)?;
                 let value = Value::parse(attribute.slice(0, ATTRIBUTE_SIZE)?, 12)?.renumbered(&mut renumber);
                 let id = ids.get(attribute.u32(4)? as usize).copied().filter(|&id| id != 0);
-                attributes.push((id.unwrap_or(u32::MAX), index + 1, attribute.bytes, value));
+                attributes.push(Renumbered {
+                    id: id.unwrap_or(u32::MAX),
+                    before: index + 1,
+                    bytes: attribute.bytes,
+                    value,
+                });
             }
             if ids_differ {
-                attributes.sort_by_key(|it| it.0);
+                attributes.sort_by_key(|attribute| attribute.id);
             }
-            for (&(_, before, bytes, value), now) in attributes.iter().zip(1..=count) {
+            for (&Renumbered { before, bytes, value, .. }, now) in attributes.iter().zip(1..=count) {
                 let at = all.start + usize::from(now - 1) * size;
                 out[at..at + size].copy_from_slice(bytes);
                 set_u32(&mut out, at + 16, value.data);
