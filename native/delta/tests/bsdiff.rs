@@ -6,42 +6,79 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use hotpatch_delta::bsdiff::{Error, apply, diff};
 use hotpatch_testkit::{apidemos_pairs, read_zip, tinker_bsdiff, tinker_bspatch};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRng};
 
-struct Random(u64);
+/// Noise, a repeated pattern, a small alphabet or a table of offsets, shorter than `limit`.
+fn piece(limit: usize) -> impl Strategy<Value = Vec<u8>> {
+    prop_oneof![
+        vec(any::<u8>(), 0..limit),
+        (vec(any::<u8>(), 1..10), 0..limit).prop_map(|(pattern, length)| pattern.repeat(length / pattern.len())),
+        (1..10u8).prop_flat_map(move |letters| vec(0..letters, 0..limit)),
+        (1..10u32, 0..limit as u32)
+            .prop_map(|(step, length)| (0..length / 4).flat_map(|index| (index * step).to_le_bytes()).collect()),
+    ]
+}
 
-impl Random {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % limit
+fn file() -> impl Strategy<Value = Vec<u8>> {
+    select(&[4, 100, 3000, 60_000][..])
+        .prop_flat_map(|limit| vec(piece(limit), 0..6))
+        .prop_map(|pieces| pieces.concat())
+}
+
+#[derive(Clone, Debug)]
+enum Change {
+    Insert(Vec<u8>),
+    Delete,
+    CopyToEnd,
+    Rotate,
+    /// Adds to every `step`th byte, as a shift of addresses does.
+    Nudge {
+        step: usize,
+    },
+}
+
+#[derive(Debug)]
+struct Edit {
+    change: Change,
+    start: Index,
+    length: Index,
+}
+
+impl Edit {
+    fn arbitrary() -> impl Strategy<Value = Self> {
+        let change = prop_oneof![
+            piece(300).prop_map(Change::Insert),
+            Just(Change::Delete),
+            Just(Change::CopyToEnd),
+            Just(Change::Rotate),
+            (1..=40usize).prop_map(|step| Change::Nudge { step }),
+        ];
+        (change, any::<Index>(), any::<Index>()).prop_map(|(change, start, length)| Self { change, start, length })
     }
 
-    fn noise(&mut self, len: usize) -> Vec<u8> {
-        (0..len).map(|_| self.below(256) as u8).collect()
-    }
-
-    /// Noise, a repeated pattern, a small alphabet or a table of offsets.
-    fn piece(&mut self, limit: usize) -> Vec<u8> {
-        let (len, small) = (self.below(limit), 1 + self.below(9));
-        match self.below(4) {
-            0 => self.noise(len),
-            1 => self.noise(small).repeat(len / small),
-            2 => (0..len).map(|_| self.below(small) as u8).collect(),
-            _ => (0..len / 4).flat_map(|index| ((index * small) as u32).to_le_bytes()).collect(),
+    fn apply(self, file: &mut Vec<u8>) {
+        let start = self.start.index(file.len() + 1);
+        let range = start..start + self.length.index(file.len() - start + 1);
+        match self.change {
+            Change::Insert(piece) => drop(file.splice(start..start, piece)),
+            Change::Delete => drop(file.drain(range)),
+            Change::CopyToEnd => file.extend_from_within(range),
+            Change::Rotate => file.rotate_left(start),
+            Change::Nudge { step } => {
+                file[range].iter_mut().step_by(step).take(500).for_each(|byte| *byte = byte.wrapping_add(3));
+            }
         }
     }
+}
 
-    fn edit(&mut self, file: &mut Vec<u8>) {
-        let start = self.below(file.len() + 1);
-        let range = start..start + self.below(file.len() - start + 1);
-        let step = 1 + self.below(40);
-        match self.below(5) {
-            0 => drop(file.splice(start..start, self.piece(300))),
-            1 => drop(file.drain(range)),
-            2 => file.extend_from_within(range),
-            3 => file.rotate_left(start),
-            _ => file[range].iter_mut().step_by(step).take(500).for_each(|byte| *byte = byte.wrapping_add(3)),
-        }
-    }
+/// The same bytes on every run.
+fn noise(length: usize) -> Vec<u8> {
+    let mut bytes = vec![0; length];
+    TestRng::deterministic_rng(RngAlgorithm::XorShift).fill_bytes(&mut bytes);
+    bytes
 }
 
 #[track_caller]
@@ -63,15 +100,17 @@ fn container(size: u64, triples: &[[i32; 3]], differences: &[u8], literals: &[u8
     [header.concat(), blocks.concat()].concat()
 }
 
-#[test]
-fn tinker_rebuilds_randomly_edited_files() {
-    for seed in 0..400 {
-        println!("seed {seed}");
-        let mut random = Random(seed);
-        let limit = [4, 100, 3000, 60_000][seed as usize % 4];
-        let old: Vec<u8> = (0..random.below(6)).flat_map(|_| random.piece(limit)).collect();
+proptest! {
+    #![proptest_config(Config {
+        cases: 400, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default()
+    })]
+
+    #[test]
+    fn tinker_rebuilds_randomly_edited_files(old in file(), edits in vec(Edit::arbitrary(), 0..6)) {
         let mut new = old.clone();
-        (0..random.below(6)).for_each(|_| random.edit(&mut new));
+        for edit in edits {
+            edit.apply(&mut new);
+        }
         checked_diff(&old, &new);
     }
 }
@@ -89,13 +128,12 @@ fn real_tables_cost_no_more_than_with_tinker_whose_diffs_we_apply() {
 
 #[test]
 fn moved_and_repetitive_data_costs_next_to_nothing() {
-    let mut random = Random(1);
     let size = 2 << 20;
-    for old in [random.noise(size), vec![0; size], b"abc".repeat(size / 3), random.noise(1000).repeat(size / 1000)] {
+    for old in [noise(size), vec![0; size], b"abc".repeat(size / 3), noise(1000).repeat(size / 1000)] {
         let mut new = old.clone();
         new.rotate_left(size / 3);
-        for _ in 0..20 {
-            new.insert(random.below(new.len()), 0xfe);
+        for &word in noise(4 * 20).as_chunks().0 {
+            new.insert(u32::from_le_bytes(word) as usize % new.len(), 0xfe);
         }
         // Deflate needs a byte for every thousand zeros.
         assert!(checked_diff(&old, &new).len() < size / 1000 + 1000);
@@ -126,12 +164,11 @@ fn damage_is_named() {
 
 #[test]
 fn a_damaged_diff_is_refused_or_read_as_tinker_reads_it() {
-    let mut random = Random(2);
-    let old = random.noise(400);
+    let old = noise(400);
     let whole = checked_diff(&old, &[&old[200..], b"literal", &old[..190]].concat());
     for position in 0..whole.len() {
         let mut flipped = whole.clone();
-        flipped[position] ^= 1 << random.below(8);
+        flipped[position] ^= 1 << (position % 8);
         for damaged in [&flipped[..], &whole[..position]] {
             if let Ok(ours) = apply(&old, damaged) {
                 assert_eq!(tinker_bspatch(&old, damaged), Ok(ours), "damage at {position}");

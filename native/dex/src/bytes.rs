@@ -130,7 +130,33 @@ pub(crate) fn pad(out: &mut Vec<u8>, alignment: usize) {
 
 #[cfg(test)]
 mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(Config {
+            cases: 256, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default()
+        })]
+
+        /// The shifts spread the numbers over all five widths.
+        #[test]
+        fn a_run_of_leb128_numbers_round_trips(numbers in vec((any::<i32>(), 0..32), 0..20)) {
+            let mut out = Vec::new();
+            for &(bits, shift) in &numbers {
+                push_uleb(&mut out, bits.cast_unsigned() >> shift);
+                push_sleb(&mut out, bits >> shift);
+            }
+            let mut cursor = Cursor::new(&out, 0);
+            for &(bits, shift) in &numbers {
+                prop_assert_eq!(cursor.uleb(), Ok(bits.cast_unsigned() >> shift));
+                prop_assert_eq!(cursor.sleb(), Ok(bits >> shift));
+            }
+            prop_assert_eq!(cursor.at, out.len());
+        }
+    }
 
     #[test]
     fn leb128_round_trips_at_every_width() {

@@ -5,6 +5,10 @@ use std::fs;
 
 use hotpatch_apk::limits::{MAX_ENTRIES, MAX_ENTRY_SIZE};
 use hotpatch_apk::{Archive, Effort, Error, Packed, ZipFault, crc32, write_zip};
+use hotpatch_testkit::read_zip;
+use proptest::collection::{btree_map, vec};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
 use crate::tools::{find, open, path, read_with_jdk, run, with_each_byte_changed, zip};
 
@@ -71,6 +75,33 @@ fn the_jdk_reads_what_we_write_at_each_effort() {
         assert_eq!((&*content, matches!(content, Cow::Borrowed(_))), (data, entry.stored));
     }
     assert_eq!(archive.entry("res/gz.xml"), None);
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 128, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default()
+    })]
+
+    /// The test kit reads with the `zip` crate, so a mistake that our writer and reader share would show.
+    #[test]
+    fn any_files_round_trip_and_another_library_reads_the_same(
+        files in btree_map("([a-zA-Z资é]{1,6}/){0,2}[a-zA-Z0-9 ._🔑]{1,12}", (vec(any::<u8>(), 0..300), 1..5usize), 0..10),
+        effort in prop_oneof![Just(Effort::Fast), Just(Effort::Default), Just(Effort::Best)],
+    ) {
+        // Repeated content is deflated, and the rest is stored.
+        let files: Vec<_> = files.into_iter().map(|(name, (piece, times))| (name, piece.repeat(times))).collect();
+        let packed: Vec<_> = files.iter().map(|(name, content)| Packed::new(name, content, effort)).collect();
+        let archive = open(write_zip(&packed).unwrap());
+        let theirs = read_zip(archive.bytes());
+        prop_assert_eq!((archive.entries().len(), theirs.len()), (files.len(), files.len()));
+        for (entry, (name, content)) in archive.entries().iter().zip(&files) {
+            prop_assert_eq!(archive.entry(name), Some(entry));
+            prop_assert_eq!(&*archive.read(entry).unwrap(), &content[..]);
+            prop_assert_eq!(&theirs[name].content, content);
+        }
+        let copies: Vec<_> = archive.entries().iter().map(|entry| Packed::copy(&archive, entry).unwrap()).collect();
+        prop_assert_eq!(write_zip(&copies).unwrap(), archive.bytes());
+    }
 }
 
 #[test]

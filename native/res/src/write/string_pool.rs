@@ -85,3 +85,55 @@ pub(super) fn encode(text: &str, is_utf8: bool) -> Option<Vec<u8>> {
     let length = |length: u16| if length < 0x80 { vec![length as u8] } else { (length | 0x8000).to_be_bytes().into() };
     Some([length(count), length(text.len() as u16), text.into()].concat())
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::chunk::{Chunk, Region};
+
+    /// Texts on both sides of 128 units, where a length in UTF-8 takes a second byte. About half have markup.
+    fn styled_texts() -> impl Strategy<Value = Vec<(String, Vec<Span>)>> {
+        let span = (0..9u32, 0..200u32, 0..200u32).prop_map(|(tag, first, last)| Span { tag, first, last });
+        let text = vec(any::<char>(), 0..200).prop_map(String::from_iter);
+        vec((text, prop_oneof![Just(Vec::new()), vec(span, 1..3)]), 0..8)
+    }
+
+    fn written(mut writer: PoolWriter, texts: &[(String, Vec<Span>)]) -> Vec<u8> {
+        for (text, spans) in texts {
+            writer.push(&encode(text, writer.is_utf8).unwrap(), spans);
+        }
+        let mut out = Vec::new();
+        writer.finish(&mut out);
+        out
+    }
+
+    fn read(bytes: &[u8]) -> StringPool<'_> {
+        StringPool::parse(Chunk::parse(Region::file(bytes, "test")).unwrap()).unwrap()
+    }
+
+    proptest! {
+        #![proptest_config(Config {
+            cases: 256, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default()
+        })]
+
+        #[test]
+        fn a_pool_written_and_then_continued_reads_back(
+            is_utf8: bool,
+            first in styled_texts(),
+            added in styled_texts(),
+        ) {
+            let begun = written(PoolWriter::new(is_utf8), &first);
+            let continued = written(PoolWriter::continuing(&read(&begun)), &added);
+            let pool = read(&continued);
+            prop_assert_eq!((pool.is_utf8(), pool.len()), (is_utf8, first.len() + added.len()));
+            for ((text, spans), index) in first.iter().chain(&added).zip(0..) {
+                prop_assert_eq!(&pool.get(index).unwrap(), text);
+                prop_assert_eq!(&pool.spans(index).unwrap(), spans);
+            }
+        }
+    }
+}
