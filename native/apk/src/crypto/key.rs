@@ -151,7 +151,9 @@ impl PrivateKey {
         match public {
             PublicKey::Rsa(public) => {
                 let mut fields = key.enter(SEQUENCE).ok()?;
-                let mut next = || fields.unsigned().ok().map(number);
+                // No part of a key is longer than its modulus, and multiplying overlong primes would take long.
+                let longest = public.n().bits_precision() as usize / 8;
+                let mut next = || fields.unsigned().ok().filter(|magnitude| magnitude.len() <= longest).map(number);
                 let (_version, n, e, d, p, q) = (next()?, next()?, next()?, next()?, next()?, next()?);
                 if n != **public.n() || e != *public.e() {
                     return None;
