@@ -1,7 +1,7 @@
 //! The one table of Dalvik's opcodes: their names, and the length and reference of each.
 //!
-//! Only the opcodes that some code needs have a name. Those of one family, such as `IGET` to `LAST_IGET`, differ only in
-//! the type.
+//! Only the opcodes that some code needs have a name. Those of one family, such as `IGET` to `LAST_IGET`, differ only
+//! in the type.
 
 use crate::Section;
 

@@ -20,6 +20,8 @@ const COMPRESSED_SIZE: usize = 20;
 const SIZE: usize = 24;
 const NAME: usize = 46;
 
+const ANY_PATH: &str = "([a-zA-Z资é]{1,6}/){0,2}[a-zA-Z0-9 ._🔑]{1,12}";
+
 fn text() -> Vec<u8> {
     (0..400).flat_map(|line: u32| format!("line {}\n", line * line).into_bytes()).collect()
 }
@@ -85,7 +87,7 @@ proptest! {
     /// The test kit reads with the `zip` crate, so a mistake that our writer and reader share would show.
     #[test]
     fn any_files_round_trip_and_another_library_reads_the_same(
-        files in btree_map("([a-zA-Z资é]{1,6}/){0,2}[a-zA-Z0-9 ._🔑]{1,12}", (vec(any::<u8>(), 0..300), 1..5usize), 0..10),
+        files in btree_map(ANY_PATH, (vec(any::<u8>(), 0..300), 1..5usize), 0..10),
         effort in prop_oneof![Just(Effort::Fast), Just(Effort::Default), Just(Effort::Best)],
     ) {
         // Repeated content is deflated, and the rest is stored.
