@@ -43,7 +43,7 @@ pub struct Arguments {
     /// Let one finding pass; repeat it for each
     #[arg(long, value_name = "CODE:SUBJECT", value_parser = waiver)]
     waive: Vec<Waiver>,
-    /// Let every finding pass that can be waived
+    /// Let errors pass, except loader-dependency-changed, loader-shares-state and loader-shares-type, which need --waive
     #[arg(long)]
     ignore_warning: bool,
     /// R8's mapping.txt of the base, for original names in findings and reports
