@@ -7,14 +7,14 @@ use crate::walk::{self, Form, Visitor};
 use crate::{Class, Dex, Error, Ordinals, PerSection, Result, Section};
 
 /// A digest of an item's content and of everything that it refers to, whatever their indices and offsets.
-pub type Print = u128;
+pub type Fingerprint = u128;
 
-/// Where every item of a dex file is, and its [`Print`]. Taking one checks that each reference has a target.
+/// Where every item of a dex file is, and its [`Fingerprint`]. Taking one checks that each reference has a target.
 #[derive(Default)]
 pub struct Inventory {
     /// For the sections that are referred to by offset.
     ordinals: PerSection<Ordinals>,
-    prints: PerSection<Vec<Print>>,
+    fingerprints: PerSection<Vec<Fingerprint>>,
 }
 
 impl Inventory {
@@ -22,7 +22,7 @@ impl Inventory {
         let mut inventory = Self::default();
         let mut buffers = Buffers::default();
         for section in Section::ALL {
-            (inventory.ordinals[section], inventory.prints[section]) =
+            (inventory.ordinals[section], inventory.fingerprints[section]) =
                 Catalog::new(dex, &inventory).read_section(section, &mut buffers)?;
         }
         Ok(inventory)
@@ -46,10 +46,10 @@ impl<'a> Catalog<'a> {
         std::ptr::eq(self.inventory, other.inventory)
     }
 
-    fn read_section(self, section: Section, buffers: &mut Buffers) -> Result<(Ordinals, Vec<Print>)> {
+    fn read_section(self, section: Section, buffers: &mut Buffers) -> Result<(Ordinals, Vec<Fingerprint>)> {
         let extent = self.dex.layout().sections[section];
         let mut cursor = Cursor::new(self.dex.data(), extent.offset as usize);
-        let mut prints = Vec::with_capacity(extent.count as usize);
+        let mut fingerprints = Vec::with_capacity(extent.count as usize);
         let mut offsets = Vec::new();
         let mut string_spans = Vec::new();
         let mut walked = 0;
@@ -61,13 +61,13 @@ impl<'a> Catalog<'a> {
                 offsets.push(cursor.at as u32);
             }
             let start = cursor.at;
-            let mut printer = Printer { catalog: self, buffers };
-            walk::item(section, &mut cursor, &mut printer)?;
+            let mut fingerprinter = Fingerprinter { catalog: self, buffers };
+            walk::item(section, &mut cursor, &mut fingerprinter)?;
             if section == Section::CallSites {
                 // Each call site is linked on its own, so two with the same content are still two.
-                printer.bytes(&ordinal.to_le_bytes());
+                fingerprinter.bytes(&ordinal.to_le_bytes());
             }
-            prints.push(printer.finish());
+            fingerprints.push(fingerprinter.finish());
             walked += cursor.at - start;
             if walked > self.dex.data().len() {
                 return Err(Error::new("strings overlap", start));
@@ -77,7 +77,7 @@ impl<'a> Catalog<'a> {
             }
         }
         check_end_to_end(string_spans, extent.offset)?;
-        Ok((Ordinals::new(offsets), prints))
+        Ok((Ordinals::new(offsets), fingerprints))
     }
 
     pub fn dex(self) -> &'a Dex<'a> {
@@ -116,27 +116,27 @@ impl<'a> Catalog<'a> {
         Cursor::new(self.dex.data(), offset)
     }
 
-    pub fn prints(self, section: Section) -> &'a [Print] {
-        &self.inventory.prints[section]
+    pub fn fingerprints(self, section: Section) -> &'a [Fingerprint] {
+        &self.inventory.fingerprints[section]
     }
 
-    /// The print of the item that a reference names, or `None` where it names none.
+    /// The fingerprint of the item that a reference names, or `None` where it names none.
     #[inline]
-    pub fn print(self, section: Section, reference: u32) -> Option<Print> {
+    pub fn fingerprint(self, section: Section, reference: u32) -> Option<Fingerprint> {
         let ordinal =
             if section.is_indexed() { reference } else { self.inventory.ordinals[section].find(reference)? };
-        self.inventory.prints[section].get(ordinal as usize).copied()
+        self.inventory.fingerprints[section].get(ordinal as usize).copied()
     }
 
-    /// The print of each value in the encoded array at an offset, or `None` for one that a field has by default.
-    pub(crate) fn value_prints(self, offset: u32) -> Result<Vec<Option<Print>>> {
+    /// The fingerprint of each value in the encoded array at an offset, or `None` for one that a field has by default.
+    pub(crate) fn value_fingerprints(self, offset: u32) -> Result<Vec<Option<Fingerprint>>> {
         let mut cursor = Cursor::new(self.dex.data(), offset as usize);
-        let mut printer = Printer { catalog: self, buffers: &mut Buffers::default() };
+        let mut fingerprinter = Fingerprinter { catalog: self, buffers: &mut Buffers::default() };
         let count = cursor.uleb()?;
         let next = |_| {
-            walk::value(&mut cursor, &mut printer)?;
-            let is_default = walk::is_default_value(&printer.buffers.plain);
-            Ok(Some(printer.finish()).filter(|_| !is_default))
+            walk::value(&mut cursor, &mut fingerprinter)?;
+            let is_default = walk::is_default_value(&fingerprinter.buffers.plain);
+            Ok(Some(fingerprinter.finish()).filter(|_| !is_default))
         };
         (0..count).map(next).collect()
     }
@@ -161,24 +161,24 @@ struct Buffers {
     targets: Vec<[u8; 16]>,
 }
 
-struct Printer<'c, 'a> {
+struct Fingerprinter<'c, 'a> {
     catalog: Catalog<'a>,
     buffers: &'c mut Buffers,
 }
 
-impl Printer<'_, '_> {
+impl Fingerprinter<'_, '_> {
     #[inline]
-    fn finish(&mut self) -> Print {
+    fn finish(&mut self) -> Fingerprint {
         let Buffers { plain, targets } = &mut *self.buffers;
         plain.extend_from_slice(targets.as_flattened());
-        let print = xxh3_128(plain);
+        let fingerprint = xxh3_128(plain);
         plain.clear();
         targets.clear();
-        print
+        fingerprint
     }
 }
 
-impl Visitor for Printer<'_, '_> {
+impl Visitor for Fingerprinter<'_, '_> {
     #[inline]
     fn bytes(&mut self, bytes: &[u8]) {
         self.buffers.plain.extend_from_slice(bytes);
@@ -187,7 +187,7 @@ impl Visitor for Printer<'_, '_> {
     #[inline(always)]
     fn reference(&mut self, section: Section, value: u32, form: Form) -> Option<()> {
         let Buffers { plain, targets } = &mut *self.buffers;
-        let (print, end) = (self.catalog.print(section, value)?, plain.len());
+        let (fingerprint, end) = (self.catalog.fingerprint(section, value)?, plain.len());
         if let (Section::TypeLists, Form::Int(back)) = (section, form)
             && u32_at(self.catalog.dex.data(), value as usize) == 0
         {
@@ -195,7 +195,7 @@ impl Visitor for Printer<'_, '_> {
             plain[end - back..][..4].fill(0);
             return Some(());
         }
-        targets.push(print.to_le_bytes());
+        targets.push(fingerprint.to_le_bytes());
         // The blank is neither 0 nor all ones, which mean "none".
         match form {
             Form::Short(back) => plain[end - back..][..2].copy_from_slice(&[1; 2]),

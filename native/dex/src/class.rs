@@ -1,7 +1,7 @@
 //! A class in its dex file, with the fields and methods that it defines.
 
 use crate::bytes::{Cursor, push_uleb};
-use crate::{Catalog, ClassDef, Dex, Print, Result, Section};
+use crate::{Catalog, ClassDef, Dex, Fingerprint, Result, Section};
 
 /// Access flags of classes and members.
 pub mod access {
@@ -110,8 +110,8 @@ impl<'a> Class<'a> {
         self.dex().descriptor(self.def().class)
     }
 
-    pub fn print(&self) -> Print {
-        self.catalog.prints(Section::Classes)[self.index as usize]
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.catalog.fingerprints(Section::Classes)[self.index as usize]
     }
 
     /// The descriptors of its superclass and interfaces.

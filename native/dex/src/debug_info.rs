@@ -3,7 +3,8 @@
 use crate::bytes::{Cursor, push_sleb, push_uleb};
 use crate::{Result, Section};
 
-pub(crate) mod opcode {
+/// The opcodes of debug info.
+pub mod opcode {
     pub const END_SEQUENCE: u8 = 0;
     pub const ADVANCE_PC: u8 = 1;
     pub const ADVANCE_LINE: u8 = 2;

@@ -3,7 +3,7 @@
 use crate::bytes::Cursor;
 use crate::names::{java_type, text};
 use crate::value_type::*;
-use crate::{Class, Print, Result, Section, walk};
+use crate::{Class, Fingerprint, Result, Section, walk};
 
 const VISIBILITY_RUNTIME: u8 = 1;
 
@@ -12,7 +12,7 @@ pub struct Annotation {
     pub type_index: u32,
     /// Whether `getAnnotation` gives it. The others are the compilers' bookkeeping.
     pub is_visible: bool,
-    pub print: Print,
+    pub print: Fingerprint,
 }
 
 impl Class<'_> {
@@ -35,8 +35,13 @@ impl Class<'_> {
         let count = if set == 0 { 0 } else { items.u32()? };
         let read = |_| {
             let offset = items.u32()?;
-            let (mut item, print) = (at(offset), self.catalog.print(Section::Annotations, offset).unwrap_or(0));
-            Ok(Annotation { is_visible: item.u8()? == VISIBILITY_RUNTIME, type_index: item.uleb()?, print })
+            let (mut item, fingerprint) =
+                (at(offset), self.catalog.fingerprint(Section::Annotations, offset).unwrap_or(0));
+            Ok(Annotation {
+                is_visible: item.u8()? == VISIBILITY_RUNTIME,
+                type_index: item.uleb()?,
+                print: fingerprint,
+            })
         };
         (0..count).map(read).collect()
     }

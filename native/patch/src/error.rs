@@ -1,3 +1,5 @@
+//! Why a job failed.
+
 use std::io;
 use std::path::PathBuf;
 
@@ -39,9 +41,22 @@ impl Error {
     pub fn is_bad_setting(&self) -> bool {
         matches!(self, Self::Setting(_))
     }
+}
 
-    pub(crate) fn damaged(file: &str, entry: &str, cause: impl ToString) -> Self {
-        Self::Damaged { file: file.into(), entry: entry.into(), cause: cause.to_string() }
+impl From<hotpatch_app::Error> for Error {
+    fn from(error: hotpatch_app::Error) -> Self {
+        use hotpatch_app::Error as Step;
+        match error {
+            Step::Setting(message) => Self::Setting(message),
+            Step::Archive(error) => Self::Archive(error),
+            Step::NotApk { file, reason } => Self::NotApk { file, reason },
+            Step::Damaged { file, entry, cause } => Self::Damaged { file, entry, cause },
+            Step::Mapping { file, cause } => Self::Mapping { file, cause },
+            Step::Diff { entry, cause } => Self::Diff { entry, cause },
+            Step::Unverified(reason) => Self::Unverified(reason),
+            Step::TooLarge { file, cause } => Self::TooLarge { file, cause },
+            Step::Write { path, cause } => Self::Write { path, cause },
+        }
     }
 }
 

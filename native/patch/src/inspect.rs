@@ -4,17 +4,23 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use hotpatch_apk::{Archive, Packed, write_zip};
+use hotpatch_app::Pair;
+use hotpatch_app::apk::{Apk, MANIFEST, class_n_name, class_n_number};
+use hotpatch_app::limits::refuse_bomb;
+use hotpatch_meta::{IS_PROTECTED_APP, NEW_TINKER_ID, PACKAGE_META, SELF_TEST_ASSET, SELF_TEST_DEX, TINKER_ID};
+use hotpatch_pipeline::align::align;
+use hotpatch_pipeline::check::{apply_waivers, check_rebuilt};
+use hotpatch_pipeline::compare::compare;
+use hotpatch_pipeline::explain::report::{self, empty_report, rendered, sha256};
+use hotpatch_pipeline::explain::{Contents, count_changes, describe};
+use hotpatch_pipeline::open::{Opened, Settings, require_file};
+use hotpatch_verify::device::{RESOURCES, RebuiltFile};
 
-use crate::compare::code::main_dex_entries;
-use crate::explain::explain;
 use crate::finding::{Code, Finding, Level};
-use crate::meta::{PACKAGE_META, RES_META, SELF_TEST_ASSET, SELF_TEST_DEX};
-use crate::open::{Apk, MANIFEST, class_n_name, class_n_number};
-use crate::report::{Companions, Contents, Input, Output, Verdict, sha256};
-use crate::settings::{Settings, require_file};
-use crate::verify::meta_reader::ResMeta;
-use crate::verify::{RESOURCES, Rebuilt, rebuild};
-use crate::{Error, Report, Request, Result, Trial, check, limits, output, pipeline};
+use crate::output::{self, Derived};
+use crate::report::{Input, Verdict};
+use crate::verify::rebuild;
+use crate::{Error, Report, Request, Result, Trial};
 
 #[derive(Clone, Debug, Default)]
 pub struct Inspection {
@@ -33,22 +39,27 @@ pub struct Inspection {
 pub fn inspect_patch(inspection: &Inspection) -> Result<Report> {
     require_file(&inspection.patch, "the patch", "Give a file such as patch_signed.apk")?;
     let patch = Archive::open(&inspection.patch)?;
-    limits::refuse_bomb(&patch)?;
+    refuse_bomb(&patch)?;
     if patch.entry(PACKAGE_META).is_none() {
         let reason = format!("it has no {PACKAGE_META}, so it is no Tinker patch");
         return Err(Error::Rejected { patch: patch.label().into(), reason });
     }
     let contents = Contents::read(&patch)?;
-    let id = |field: &str| Input { tinker_id: contents.fields().remove(field), ..Input::default() };
-    let mut report = Report::new(Verdict::Untried, id("TINKER_ID"), id("NEW_TINKER_ID"));
+    let inputs = Pair { base: TINKER_ID, fix: NEW_TINKER_ID }.map(|field| {
+        let mut input = Input::default();
+        input.tinker_id = contents.package().fields.remove(field);
+        input
+    });
+    let mut report = empty_report(Verdict::Untried, inputs);
     match &inspection.base {
         Some(base) => try_on(base, &contents, inspection, &mut report)?,
         None => contents.measure(None, &mut report),
     }
-    report.outputs.push(Output::of(inspection.patch.clone(), patch.bytes()));
+    report.outputs.push(report::output(inspection.patch.clone(), patch.bytes()));
     if let Some(folder) = &inspection.output_dir {
-        let reports = Companions::reports(&report, folder, "");
-        output::write_with(&[], &reports.derived, &[&inspection.patch])?;
+        let files = rendered(&report).into_iter().map(|document| (folder.join(document.name), document.content));
+        let reports = Derived { files: files.collect(), folder: None };
+        output::write_with(&[], &reports, &[&inspection.patch])?;
         report.companions = reports.paths();
     }
     Ok(report)
@@ -60,46 +71,44 @@ fn try_on(path: &Path, contents: &Contents<'_>, inspection: &Inspection, report:
     let trial = Trial { base: path.into(), patch: patch.clone(), runtime, tinker_id, ..Trial::default() };
     let (outcome, rebuilt) = rebuild(&trial, true)?;
     let base = Apk::open(path)?;
-    report.base =
-        Input { sha256: Some(sha256(base.archive.bytes())), ..Input::of(path, &base, Some(&outcome.tinker_id)) };
+    report.base = report::input(path, &base, Some(&outcome.tinker_id), Some(sha256(base.archive.bytes())));
     (report.verdict, report.runtime) = (Verdict::Applies, outcome.runtime);
     contents.measure(Some(&base), report);
-    if rebuilt.files.is_empty() {
+    if rebuilt.is_empty() {
         report.findings.push(Finding::new(Code::NothingChanged, contents.patch.label(), "it lists no file"));
     }
-    for file in rebuilt.files.iter().filter(|file| file.content.is_none()) {
+    for file in rebuilt.iter().filter(|file| file.content.is_none()) {
         report.findings.push(Finding::new(Code::CustomDiffUnverified, &file.path, "its changes cannot be listed"));
     }
 
     let mut request = Request { old_apk: path.into(), new_apk: patch, old_mapping, new_mapping, ..Request::default() };
     let patched = patched_app(&base, contents, &rebuilt, &mut request)?;
-    pipeline::compare(&Settings::new(&request)?, &base, &patched, |comparison| {
-        report.count(comparison);
-        report.take_in(explain(comparison)?);
-        report.findings.extend(check::check_rebuilt(comparison)?);
-        Ok(())
-    })?;
+    let opened = Opened { settings: Settings::new(&request)?, apks: Pair { base, fix: patched } };
+    let aligned = align(&opened)?;
+    let changes = compare(&opened, &aligned)?;
+    count_changes(&changes, report);
+    describe(&changes)?.add_to(report);
+    report.findings.extend(check_rebuilt(&changes)?);
     for finding in report.findings.iter_mut().filter(|it| it.level <= Level::Error) {
         finding.waived_by = Some("whoever made the patch".into());
     }
-    check::settle(&mut report.findings, &request);
+    report.findings = apply_waivers(std::mem::take(&mut report.findings), &request);
     Ok(())
 }
 
 /// An APK with what the device would run. Adds the patterns that cover it to `request`.
-fn patched_app(base: &Apk, contents: &Contents<'_>, rebuilt: &Rebuilt, request: &mut Request) -> Result<Apk> {
-    let content = |path: &str| rebuilt.files.iter().find(|it| it.path == path).and_then(|it| it.content.as_deref());
+fn patched_app(base: &Apk, contents: &Contents<'_>, rebuilt: &[RebuiltFile], request: &mut Request) -> Result<Apk> {
+    let content = |path: &str| rebuilt.iter().find(|it| it.path == path).and_then(|it| it.content.as_deref());
     let mut dexes: Vec<_> = (1..).map_while(|number| content(&class_n_name(number))).map(<[u8]>::to_vec).collect();
-    let is_protected = contents.fields().get("is_protected_app").is_some_and(|it| !it.is_empty() && it != "0");
-    if dexes.is_empty() || is_protected {
-        for entry in main_dex_entries(base) {
+    if dexes.is_empty() || contents.package().is_on(IS_PROTECTED_APP) {
+        for entry in base.main_dex_entries() {
             dexes.push(base.read(entry)?.into_owned());
         }
     }
     let mut files: BTreeMap<String, Packed> = BTreeMap::new();
     let mut add = |name: &str, content: &[u8]| _ = files.insert(name.into(), Packed::stored(name, content));
     dexes.iter().zip(1..).for_each(|(dex, number)| add(&class_n_name(number), dex));
-    for file in rebuilt.files.iter().filter(|it| ![RESOURCES, SELF_TEST_DEX].contains(&&*it.path)) {
+    for file in rebuilt.iter().filter(|it| ![RESOURCES, SELF_TEST_DEX].contains(&&*it.path)) {
         let Some(content) = file.content.as_ref().filter(|_| class_n_number(&file.path).is_none()) else { continue };
         add(&file.path, content);
         request.lib.pattern.push(file.path.clone());
@@ -108,11 +117,7 @@ fn patched_app(base: &Apk, contents: &Contents<'_>, rebuilt: &Rebuilt, request: 
     // Entries are copied as they are compressed, because a change of that counts as a change.
     let resources = content(RESOURCES).map(|zip| Archive::from_bytes(RESOURCES, zip.into())).transpose()?;
     let source = resources.as_ref().unwrap_or(&base.archive);
-    let res_meta = contents.text(RES_META);
-    request.res.pattern = match (&resources, ResMeta::parse(&res_meta)) {
-        (Some(_), Ok(meta)) => meta.block("pattern").iter().map(|it| it.replace('\\', "")).collect(),
-        _ => Vec::new(),
-    };
+    request.res.pattern = contents.resource_meta().map(|meta| meta.patterns).unwrap_or_default();
     request.res.pattern.retain(|it| !it.is_empty() && !it.contains(char::is_control));
     let is_wanted = |name: &str| name != SELF_TEST_ASSET && (resources.is_some() || name == MANIFEST);
     for entry in source.entries().iter().filter(|it| is_wanted(&it.name)) {
@@ -121,5 +126,5 @@ fn patched_app(base: &Apk, contents: &Contents<'_>, rebuilt: &Rebuilt, request: 
         files.entry(entry.name.clone()).or_insert(packed);
     }
     let zip = write_zip(&files.into_values().collect::<Vec<_>>())?;
-    Apk::of(Archive::from_bytes("the patched app", zip)?)
+    Ok(Apk::of(Archive::from_bytes("the patched app", zip)?)?)
 }

@@ -1,44 +1,47 @@
-//! Turns two APKs into a verified Tinker patch.
+//! Turns two APKs into a verified Tinker patch. This is hotpatch's public API, with one module for each job.
 //!
-//! [`make_patch`] takes a [`Request`] through open, compare, check, plan, package and verify, and gives a [`Report`].
-//! The other public modules serve the steps of a build that come before a patch.
+//! | Job | Entry |
+//! |---|---|
+//! | Make a patch | [`make_patch`], which takes a [`Request`] and gives a [`Report`]. [`config`] reads a request from `tinker_config.xml`. |
+//! | Try anyone's patch on a base | [`verify_patch`] and [`apply_patch`] |
+//! | Describe a patch | [`inspect_patch`] |
+//! | Say whether an APK can be patched | [`doctor`] |
+//! | Pin resource ids | [`ids`] |
+//! | Steady R8's output | [`isolate`] and [`steady_lines`] |
+//! | Archive a release, and the plugin's other tasks | [`prepare`] |
 
-mod check;
-mod compare;
 pub mod config;
 pub mod doctor;
 mod error;
-mod explain;
-pub mod finding;
-mod flow;
 pub mod ids;
 mod inspect;
 pub mod isolate;
-mod limits;
+mod make;
 pub mod mapping;
-mod meta;
-mod open;
-mod original_names;
 mod output;
-mod overlay;
-mod package;
-mod pair;
-mod pattern;
-mod pipeline;
-mod plan;
 pub mod prepare;
 mod r8_output;
-pub mod report;
-pub mod request;
-mod settings;
-mod stage;
 mod verify;
 
-pub use error::{Error, Result};
-pub use inspect::{Inspection, inspect_patch};
-pub use pipeline::{make_patch, make_patch_watched};
-pub use r8_output::steady_lines;
-pub use report::Report;
-pub use request::Request;
-pub use stage::Stage;
-pub use verify::{Outcome, Signature, Trial, apply_patch, verify_patch};
+pub use hotpatch_pipeline::open::request::{self, Request};
+pub use hotpatch_pipeline::stage::Stage;
+
+pub use self::error::{Error, Result};
+pub use self::inspect::{Inspection, inspect_patch};
+pub use self::make::{make_patch, make_patch_watched};
+pub use self::r8_output::steady_lines;
+pub use self::report::Report;
+pub use self::verify::{Outcome, Signature, Trial, apply_patch, verify_patch};
+
+/// What the checks found. Each kind has a stable code.
+pub mod finding {
+    pub use hotpatch_app::finding::{Code, Finding, Level, UnknownCode};
+}
+
+/// What a run found and wrote. One model, shown as text, as JSON and as a page.
+pub mod report {
+    pub use hotpatch_pipeline::explain::report::{
+        Cause, CauseTotal, Change, ChangedClass, ChangedFile, ChangedMember, ChangedResource, ChangedValue, Changes,
+        Counts, DeviceCost, Form, Input, Output, Part, PartSize, PatchEntry, Report, Style, Verdict,
+    };
+}

@@ -1,146 +1,47 @@
 //! R8's and ProGuard's `mapping.txt`: the original names of obfuscated classes and members.
 
-pub(crate) mod line;
-
-use std::collections::BTreeMap;
-use std::fs;
-use std::ops::Range;
 use std::path::Path;
 
+use hotpatch_app::code::load_mapping;
+
 use crate::{Error, Result};
-use line::{Line, Member, Residual};
 
 /// The default is empty, as for an app that is not obfuscated.
 #[derive(Debug, Default)]
-pub struct Mapping {
-    text: String,
-    /// By obfuscated name.
-    classes: BTreeMap<Box<str>, Class>,
-}
-
-#[derive(Debug)]
-struct Class {
-    original: Box<str>,
-    /// Where its members stand in the text. Few are ever asked for, so they are read again then.
-    body: Range<usize>,
-}
+pub struct Mapping(hotpatch_mapping::Mapping);
 
 impl Mapping {
     /// Reads a file in any encoding that an editor may have saved it in.
     pub fn load(path: &Path) -> Result<Self> {
-        let file = path.display().to_string();
-        let bytes = fs::read(path).map_err(|cause| {
-            Error::Setting(format!("cannot read the mapping {file}: {cause}. Check the path, and that it is readable."))
-        })?;
-        let text = hotpatch_res::decode_text(&bytes).map_err(|error| error.to_string());
-        text.and_then(|text| Self::index(text.content.into_owned())).map_err(|cause| Error::Mapping { file, cause })
+        Ok(Self(load_mapping(path)?))
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        Self::index(text.into()).map_err(|cause| Error::Mapping { file: "the text".into(), cause })
-    }
-
-    fn index(text: String) -> Result<Self, String> {
-        let mut found: Vec<(&str, Class, usize)> = Vec::new();
-        let mut end = 0;
-        for (line, number) in text.split_inclusive('\n').zip(1..) {
-            end += line.len();
-            match (Line::parse(line), found.last_mut()) {
-                (Some(Line::Class { original, obfuscated }), _) => {
-                    found.push((obfuscated, Class { original: original.into(), body: end..end }, number));
-                }
-                (Some(_), Some((_, class, _))) => class.body.end = end,
-                (Some(Line::Comment(_)), None) => {}
-                (Some(Line::Member(_)), None) => return Err(format!("line {number} has a member before any class")),
-                (None, _) => {
-                    let start: String = line.trim().chars().take(80).collect();
-                    return Err(format!("line {number}, {start:?}, maps neither a class nor a member"));
-                }
-            }
-        }
-        let mut classes = BTreeMap::<Box<str>, Class>::new();
-        for (obfuscated, class, number) in found {
-            let original = class.original.clone();
-            let first = &classes.entry(obfuscated.into()).or_insert(class).original;
-            if *first != original {
-                return Err(format!("line {number} gives {original} the name {obfuscated}, which {first} has"));
-            }
-        }
-        Ok(Self { text, classes })
+        let parsed = hotpatch_mapping::Mapping::parse(text.into());
+        parsed.map(Self).map_err(|cause| Error::Mapping { file: "the text".into(), cause })
     }
 
     /// The original name of a class, or the given one if it is not listed. Both have dots.
     pub fn class<'a>(&'a self, obfuscated_dotted: &'a str) -> &'a str {
-        self.classes.get(obfuscated_dotted).map_or(obfuscated_dotted, |class| &class.original)
+        self.0.class(obfuscated_dotted)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.classes.is_empty()
+        self.0.is_empty()
     }
 
     pub fn has_class(&self, obfuscated: &str) -> bool {
-        self.classes.contains_key(obfuscated)
+        self.0.has_class(obfuscated)
     }
 
     /// In sorted order.
     pub fn obfuscated_names(&self) -> impl Iterator<Item = &str> {
-        self.classes.keys().map(|name| &**name)
+        self.0.obfuscated_names()
     }
 
     /// The original name of a method, or of a field if there are no `parameter_types`, which are obfuscated Java
     /// names. It starts with a class name if the member was moved from there. R8 may omit what it did not rename.
     pub fn member(&self, obfuscated_class: &str, name: &str, parameter_types: Option<&[String]>) -> Option<String> {
-        let mut candidates = self.members(self.classes.get(obfuscated_class)?, name);
-        candidates.retain(|(member, _)| member.parameters.is_some() == parameter_types.is_some());
-        let Some(types) = parameter_types else { return candidates.first().map(|(field, _)| field.name.into()) };
-
-        // A method has a line for each range of its code, and only the first of them has the residual signature.
-        let mut rewritten = Vec::new();
-        for (method, residual) in &candidates {
-            let Some(residual) = residual else { continue };
-            if residual.parameters.as_deref() == Some(types) {
-                return Some(method.name.into());
-            }
-            rewritten.push(method.signature());
-        }
-        let others: Vec<&Member> =
-            candidates.iter().map(|(method, _)| method).filter(|it| !rewritten.contains(&it.signature())).collect();
-        let wanted = types.iter().map(|name| self.java_type(name)).collect::<Vec<_>>().join(",");
-        let exact = others.iter().find(|it| it.parameters.is_some_and(|list| list.replace(", ", ",") == wanted));
-        // Before version 8, R8 rewrote signatures without saying so.
-        let only = || others.first().filter(|first| others.iter().all(|other| other.name == first.name));
-        exact.or_else(only).map(|method| method.name.into())
-    }
-
-    /// The original form of a type such as `a.b[]`.
-    pub(crate) fn java_type(&self, obfuscated: &str) -> String {
-        let element = obfuscated.trim_end_matches("[]");
-        [self.class(element), &obfuscated[element.len()..]].concat()
-    }
-
-    pub(crate) fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The lines that give this name to a member, without inline frames.
-    fn members(&self, class: &Class, obfuscated: &str) -> Vec<(Member<'_>, Option<Residual>)> {
-        let mut members: Vec<(Member, Option<Residual>)> = Vec::new();
-        let mut follows_match = false;
-        for line in self.text[class.body.clone()].lines().filter_map(Line::parse) {
-            match line {
-                Line::Member(member) if member.obfuscated == obfuscated => {
-                    members.pop_if(|(last, _)| follows_match && last.is_inlined_into(&member));
-                    members.push((member, None));
-                    follows_match = true;
-                }
-                Line::Comment(comment) if follows_match => {
-                    if let Some((_, residual @ None)) = members.last_mut() {
-                        *residual = Residual::parse(comment);
-                    }
-                }
-                _ => follows_match = false,
-            }
-        }
-        members
+        self.0.member(obfuscated_class, name, parameter_types)
     }
 }

@@ -1,6 +1,5 @@
 //! Writes files so that each is either whole or as it was before.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
@@ -15,10 +14,16 @@ const TEMPORARY: &str = ".hotpatch-";
 
 /// Files that can be made again from the others, so that nobody waits for them to be flushed.
 #[derive(Default)]
-pub(crate) struct Derived<'a> {
-    pub files: Vec<(PathBuf, Cow<'a, [u8]>)>,
+pub(crate) struct Derived {
+    pub files: Vec<(PathBuf, Vec<u8>)>,
     /// A folder that holds many of them. If it is new it is renamed as one, which halves the work.
     pub folder: Option<PathBuf>,
+}
+
+impl Derived {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.iter().map(|(path, _)| path.clone()).collect()
+    }
 }
 
 /// Replaces nothing until all of the files are on disk, and never one of `inputs`.
@@ -26,14 +31,14 @@ pub(crate) fn write_all(files: &[(PathBuf, &[u8])], inputs: &[&Path]) -> Result<
     write_with(files, &Derived::default(), inputs)
 }
 
-pub(crate) fn write_with(files: &[(PathBuf, &[u8])], derived: &Derived<'_>, inputs: &[&Path]) -> Result<()> {
+pub(crate) fn write_with(files: &[(PathBuf, &[u8])], derived: &Derived, inputs: &[&Path]) -> Result<()> {
     let new_folder = derived.folder.as_deref().filter(|folder| folder.symlink_metadata().is_err());
     let (inside, loose): (Vec<_>, Vec<_>) =
         derived.files.iter().partition(|(path, _)| new_folder.is_some_and(|folder| path.starts_with(folder)));
     let loose = loose.into_iter().filter(|(path, content)| !holds(path, content));
     let files = files.iter().map(|(path, content)| (path, *content, true));
     let all: Vec<_> = files.chain(loose.map(|(path, content)| (path, &**content, false))).collect();
-    refuse_inputs(all.iter().map(|it| it.0.as_path()), inputs)?;
+    refuse_inputs(all.iter().map(|(path, ..)| path.as_path()), inputs)?;
 
     let (staged, folder) = rayon::join(
         || all.par_iter().map(|&(path, content, flush)| stage(path, content, flush).map_err(failed(path))).collect(),
@@ -89,7 +94,7 @@ fn stage(path: &Path, content: &[u8], flush: bool) -> io::Result<TempPath> {
     Ok(file.into_temp_path())
 }
 
-fn stage_folder(folder: &Path, files: &[&(PathBuf, Cow<'_, [u8]>)]) -> io::Result<TempDir> {
+fn stage_folder(folder: &Path, files: &[&(PathBuf, Vec<u8>)]) -> io::Result<TempDir> {
     let staged = Builder::new().prefix(TEMPORARY).tempdir_in(made_parent(folder)?)?;
     let place = |path: &Path| staged.path().join(path.strip_prefix(folder).unwrap_or(path));
     let parents: BTreeSet<&Path> = files.iter().filter_map(|(path, _)| path.parent()).collect();

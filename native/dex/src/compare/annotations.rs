@@ -4,17 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::BuildAnnotations;
 use crate::bytes::Cursor;
-use crate::{Class, Dex, Print, Result, Section};
+use crate::{Class, Dex, Fingerprint, Result, Section};
 
 const VISIBILITY_BUILD: u8 = 0;
 /// ART and its compiler read these at build visibility: `@CriticalNative` changes how a method is called.
 const READ_BY_ART: &[u8] = b"Ldalvik/annotation/";
 
-/// The annotations of a class and its members, as prints.
+/// The annotations of a class and its members, as fingerprints.
 #[derive(Default)]
 pub(super) struct Directory {
-    pub class: Vec<Print>,
-    members: FxHashMap<(Section, u32), Vec<Print>>,
+    pub class: Vec<Fingerprint>,
+    members: FxHashMap<(Section, u32), Vec<Fingerprint>>,
 }
 
 impl Directory {
@@ -36,29 +36,29 @@ impl Directory {
             }
         }
         for _ in 0..parameters {
-            let prints = directory.members.entry((Section::Methods, cursor.u32()?)).or_default();
-            prints.extend(class.catalog.print(Section::AnnotationRefLists, cursor.u32()?));
+            let fingerprints = directory.members.entry((Section::Methods, cursor.u32()?)).or_default();
+            fingerprints.extend(class.catalog.fingerprint(Section::AnnotationRefLists, cursor.u32()?));
         }
         Ok(directory)
     }
 
-    pub fn of(&self, section: Section, id: u32) -> &[Print] {
+    pub fn of(&self, section: Section, id: u32) -> &[Fingerprint] {
         self.members.get(&(section, id)).map_or(&[], Vec::as_slice)
     }
 }
 
-fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Vec<Print>> {
-    let mut prints = Vec::new();
+fn read_set(class: Class<'_>, offset: u32, build: BuildAnnotations) -> Result<Vec<Fingerprint>> {
+    let mut fingerprints = Vec::new();
     if offset != 0 {
         let mut cursor = Cursor::new(class.dex().data(), offset as usize);
         for _ in 0..cursor.u32()? {
             let annotation = cursor.u32()?;
             if build == BuildAnnotations::Count || !is_unseen_annotation(class.dex(), annotation) {
-                prints.extend(class.catalog.print(Section::Annotations, annotation));
+                fingerprints.extend(class.catalog.fingerprint(Section::Annotations, annotation));
             }
         }
     }
-    Ok(prints)
+    Ok(fingerprints)
 }
 
 /// Whether no running app can tell that the annotation at this offset is there.

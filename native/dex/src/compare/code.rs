@@ -5,7 +5,7 @@ use crate::bytes::{Cursor, u32_at};
 use crate::code::opcode::*;
 use crate::code::{CodeItem, Instruction};
 use crate::debug_info::{DebugInfo, Event, operands};
-use crate::{Catalog, Print, Result, Section};
+use crate::{Catalog, Fingerprint, Result, Section};
 
 /// Where a method's code is. The offset is 0 for a method that has none.
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub(super) struct CodeAt<'a> {
 
 /// How two method bodies differ. A change of instructions hides one of debug info.
 pub(super) fn difference(old: CodeAt<'_>, new: CodeAt<'_>) -> Result<Option<Aspect>> {
-    if old.catalog.print(Section::Code, old.offset) == new.catalog.print(Section::Code, new.offset) {
+    if old.catalog.fingerprint(Section::Code, old.offset) == new.catalog.fingerprint(Section::Code, new.offset) {
         return Ok(None);
     }
     if old.offset == 0 || new.offset == 0 {
@@ -35,11 +35,11 @@ pub(super) fn difference(old: CodeAt<'_>, new: CodeAt<'_>) -> Result<Option<Aspe
     })
 }
 
-/// Gives a print that stands for an id, or `None` to leave it its own.
-pub type Alias<'a> = &'a dyn Fn(Section, u32) -> Option<Print>;
+/// Gives a fingerprint that stands for an id, or `None` to leave it its own.
+pub type Alias<'a> = &'a dyn Fn(Section, u32) -> Option<Fingerprint>;
 
 /// A digest of what the code at an offset does.
-pub fn behaviour(catalog: Catalog<'_>, code: u32, alias: Alias<'_>) -> Result<Print> {
+pub fn behaviour(catalog: Catalog<'_>, code: u32, alias: Alias<'_>) -> Result<Fingerprint> {
     Ok(xxhash_rust::xxh3::xxh3_128(&Body { alias, ..Body::read(catalog, code)? }.behaviour()))
 }
 
@@ -73,14 +73,14 @@ impl<'a> Body<'a> {
     }
 
     fn push_target(&self, out: &mut Vec<u8>, section: Section, index: Option<u32>) {
-        let print = index.and_then(|index| match section {
+        let fingerprint = index.and_then(|index| match section {
             Section::CallSites => {
                 let dex = self.catalog.dex();
-                self.catalog.print(Section::Arrays, u32_at(dex.data(), dex.offset_of(section, index)))
+                self.catalog.fingerprint(Section::Arrays, u32_at(dex.data(), dex.offset_of(section, index)))
             }
-            _ => (self.alias)(section, index).or_else(|| self.catalog.print(section, index)),
+            _ => (self.alias)(section, index).or_else(|| self.catalog.fingerprint(section, index)),
         });
-        out.extend(print.unwrap_or(0).to_le_bytes());
+        out.extend(fingerprint.unwrap_or(0).to_le_bytes());
     }
 
     fn behaviour(&self) -> Vec<u8> {

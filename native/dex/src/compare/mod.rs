@@ -1,6 +1,6 @@
 //! How two versions of a class differ for a running app.
 //!
-//! Unlike a [`Print`](crate::Print), this sees through the width of instructions, padding, the encoding of debug
+//! Unlike a [`Fingerprint`](crate::Fingerprint), this sees through the width of instructions, padding, the encoding of debug
 //! info and, on request, annotations that exist only at build time.
 
 mod annotations;
@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use self::annotations::Directory;
 pub(crate) use self::annotations::is_unseen_annotation;
 pub use self::code::{Alias, behaviour};
-use crate::{Class, Member, Print, Result, Section};
+use crate::{Class, Fingerprint, Member, Result, Section};
 
 /// Whether annotations of build visibility count. Android shows them to apps that target API 23 or lower.
 /// Those in `dalvik.annotation` always count.
@@ -51,7 +51,7 @@ pub struct Difference {
 /// All differences between two versions of a class.
 pub fn differences(old: Class<'_>, new: Class<'_>, build: BuildAnnotations) -> Result<Vec<Difference>> {
     let mut found = Vec::new();
-    if old.print() == new.print() {
+    if old.fingerprint() == new.fingerprint() {
         return Ok(found);
     }
     let mut note = |subject: Subject, aspect: Aspect, differs: bool| {
@@ -99,28 +99,28 @@ struct Version<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct MemberKey {
     section: Section,
-    id_print: Print,
+    id_print: Fingerprint,
 }
 
 struct KeyedMember {
     key: MemberKey,
     member: Member,
-    initial_value: Option<Print>,
+    initial_value: Option<Fingerprint>,
 }
 
 impl<'a> Version<'a> {
     fn new(class: Class<'a>, build: BuildAnnotations) -> Result<Self> {
         let values = match class.def().static_values {
             0 => Vec::new(),
-            offset => class.catalog.value_prints(offset)?,
+            offset => class.catalog.value_fingerprints(offset)?,
         };
         let defined = class.members()?;
         let mut values = values.into_iter().take(defined.static_fields.len());
         let mut members = Vec::new();
         for (section, list) in defined.lists() {
-            let prints = class.catalog.prints(section);
+            let fingerprints = class.catalog.fingerprints(section);
             members.extend(list.iter().map(|&member| KeyedMember {
-                key: MemberKey { section, id_print: prints[member.id as usize] },
+                key: MemberKey { section, id_print: fingerprints[member.id as usize] },
                 member,
                 initial_value: values.next().flatten(),
             }));

@@ -6,7 +6,7 @@ use super::Leftovers;
 use super::build_annotations::Stripper;
 use crate::bytes::Cursor;
 use crate::compare::BuildAnnotations;
-use crate::{Catalog, Class, PerSection, Print, Result, Section, Version, walk};
+use crate::{Catalog, Class, Fingerprint, PerSection, Result, Section, Version, walk};
 
 const NONE: u32 = u32::MAX;
 const COMPILER_MARKERS: [&str; 3] = ["~~D8{", "~~L8{", "~~R8{"];
@@ -33,7 +33,7 @@ pub(super) struct Selection<'a> {
     pub nodes: PerSection<Vec<Node>>,
     /// The nodes of the classes, in order.
     pub classes: Vec<u32>,
-    by_print: PerSection<Option<FxHashMap<Print, u32>>>,
+    by_print: PerSection<Option<FxHashMap<Fingerprint, u32>>>,
     code: CodeOwners,
     build: BuildAnnotations,
     /// What some nodes hold once their build-time annotations are gone.
@@ -44,7 +44,7 @@ pub(super) struct Selection<'a> {
 #[derive(Default)]
 struct CodeOwners {
     taken: Vec<bool>,
-    /// For each code item of the base, another with the same print.
+    /// For each code item of the base, another with the same fingerprint.
     twins: Vec<u32>,
     base_shares_code: bool,
 }
@@ -190,7 +190,7 @@ impl<'a> Selection<'a> {
                 self.nodes[section].push(Node { source, ordinal, wanted: false });
                 // A stripped item must not stand in for an equal one that has to stay whole.
                 if !self.strip(section, node) && section != Section::Code {
-                    self.prints(section).insert(catalog.prints(section)[ordinal as usize], node);
+                    self.fingerprints(section).insert(catalog.fingerprints(section)[ordinal as usize], node);
                 }
                 node
             });
@@ -213,25 +213,25 @@ impl<'a> Selection<'a> {
     }
 
     fn find(&mut self, source: u32, section: Section, ordinal: u32) -> Option<u32> {
-        let print = self.sources[source as usize].catalog.prints(section)[ordinal as usize];
-        let mut node = *self.prints(section).get(&print)?;
+        let fingerprint = self.sources[source as usize].catalog.fingerprints(section)[ordinal as usize];
+        let mut node = *self.fingerprints(section).get(&fingerprint)?;
         if section == Section::Code && !self.code.base_shares_code {
             while self.code.taken[node as usize] && self.code.twins[node as usize] != NONE {
                 node = self.code.twins[node as usize];
             }
-            self.prints(section).insert(print, node);
+            self.fingerprints(section).insert(fingerprint, node);
             return (!self.code.taken[node as usize]).then_some(node);
         }
         // A bootstrap method may keep state for each call site, so those of two files never merge.
         (section != Section::CallSites || !self.nodes[section][node as usize].wanted).then_some(node)
     }
 
-    fn prints(&mut self, section: Section) -> &mut FxHashMap<Print, u32> {
+    fn fingerprints(&mut self, section: Section) -> &mut FxHashMap<Fingerprint, u32> {
         self.by_print[section].get_or_insert_with(|| {
-            let prints = if self.has_base { self.sources[0].catalog.prints(section) } else { &[] };
-            let mut nodes = FxHashMap::with_capacity_and_hasher(prints.len(), Default::default());
-            for (ordinal, &print) in prints.iter().enumerate() {
-                let twin = nodes.insert(print, ordinal as u32);
+            let fingerprints = if self.has_base { self.sources[0].catalog.fingerprints(section) } else { &[] };
+            let mut nodes = FxHashMap::with_capacity_and_hasher(fingerprints.len(), Default::default());
+            for (ordinal, &fingerprint) in fingerprints.iter().enumerate() {
+                let twin = nodes.insert(fingerprint, ordinal as u32);
                 if section == Section::Code {
                     self.code.twins.push(twin.unwrap_or(NONE));
                 }

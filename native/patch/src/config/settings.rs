@@ -92,7 +92,8 @@ fn large_mod_size(values: &Values<'_>) -> Result<i64, Remark> {
 
 fn max_patch_size(values: &Values<'_>) -> Result<Option<String>, Remark> {
     let Some(value) = values.last(Setting::MaxPatchSize).filter(|it| !it.text.is_empty()) else { return Ok(None) };
-    crate::settings::parse_size(value.text).map_err(|_| value.rejected("Write a size such as 4096 or 300 KB"))?;
+    hotpatch_pipeline::open::parse_size(value.text)
+        .map_err(|_| value.rejected("Write a size such as 4096 or 300 KB"))?;
     Ok(Some(value.text.into()))
 }
 

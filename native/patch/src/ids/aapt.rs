@@ -3,11 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
+use hotpatch_app::resources::APP_PACKAGE;
 use hotpatch_res::ResourceId;
 
 use super::declared::DeclaredNames;
 use super::values_xml::{document, element};
-use super::{APP_PACKAGE, IdSource, IdsError, Pin, pins};
+use super::{IdSource, IdsError, Pin, pins};
 
 /// The first aapt aborts unless `attr` has this type id.
 const ATTR_TYPE: u8 = 1;

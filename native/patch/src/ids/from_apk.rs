@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use hotpatch_apk::Archive;
+use hotpatch_app::resources::APP_PACKAGE;
 use hotpatch_res::{Package, Table};
 
-use super::{APP_PACKAGE, IdsError, Pin};
+use super::{IdsError, Pin};
 
 pub fn read(path: &Path) -> Result<Vec<Pin>, IdsError> {
     let pins = with_linked_package(path, |table, linked| {

@@ -19,8 +19,6 @@ pub use error::IdsError;
 pub use from_apk::package_of;
 pub use save::save;
 
-const APP_PACKAGE: u8 = 0x7f;
-
 /// Where the base's ids come from.
 #[derive(Clone, Copy, Debug)]
 pub enum IdSource<'a> {

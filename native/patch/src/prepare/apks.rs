@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hotpatch_apk::Archive;
+use hotpatch_meta::TINKER_ID;
 use hotpatch_res::{Manifest, Table};
 use serde::Deserialize;
 
-use super::manifest::{BuiltId, TINKER_ID};
+use super::manifest::BuiltId;
 use super::{PrepareError, Result, files};
 
 /// One APK of a build.

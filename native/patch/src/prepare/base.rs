@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use hotpatch_app::apk::FLAVOR;
 use hotpatch_res::ResourceId;
 use serde::Deserialize;
 
 use super::apks::{self, Apk};
 use super::baseline::{Baseline, Baselines};
-use super::manifest::FLAVOR;
+
 use super::{PrepareError, Result};
 
 const DEBUGGABLE: ResourceId = ResourceId(0x0101_000f);

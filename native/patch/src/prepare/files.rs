@@ -4,8 +4,9 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+pub(super) use hotpatch_pipeline::explain::report::sha256;
+
 use super::{Message, PrepareError, Result};
-pub(super) use crate::report::sha256;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(cannot_read(path))

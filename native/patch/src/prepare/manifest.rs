@@ -3,15 +3,14 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use hotpatch_app::apk::FLAVOR;
+use hotpatch_meta::TINKER_ID;
 use roxmltree::{Document, Node};
 use serde::Deserialize;
 
 use super::{PrepareError, Result, apks, files};
 
 const ANDROID: &str = "http://schemas.android.com/apk/res/android";
-pub const TINKER_ID: &str = "TINKER_ID";
-/// Lets a later patch tell this APK from those of the other flavors.
-pub const FLAVOR: &str = "dev.hotpatch.FLAVOR";
 
 /// The id that a build gives its APKs.
 #[derive(Debug, Deserialize)]

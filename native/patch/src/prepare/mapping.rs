@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 
-use crate::mapping::Mapping;
-use crate::mapping::line::{Line, Member, Residual};
+use hotpatch_mapping::Mapping;
+use hotpatch_mapping::line::{Line, Member, Residual};
 
 /// Lists each such member again under its optimised signature, in the classes that keep their own names.
 ///
@@ -76,7 +76,7 @@ mod tests {
     #[test]
     fn a_class_is_given_to_r8_once() {
         let text = "ex.A -> a:\n    int size -> a\nex.B -> b:\n";
-        assert_eq!(complete(&Mapping::parse(&text.repeat(2)).unwrap()), text);
+        assert_eq!(complete(&Mapping::parse(text.repeat(2)).unwrap()), text);
     }
 
     #[test]
@@ -97,7 +97,7 @@ mod tests {
         .concat();
         let renamed = ["ex.Impl -> a.b:\n    ex.Handler next -> a\n", &residual("La/b;")].concat();
         let added = "    ex.Impl handler -> d\n    void load(ex.Impl,long[][],java.io.File) -> a\n";
-        let mapping = Mapping::parse(&format!("{kept}{renamed}")).unwrap();
+        let mapping = Mapping::parse(format!("{kept}{renamed}")).unwrap();
         assert_eq!(complete(&mapping), format!("{kept}{added}{renamed}"));
     }
 }

@@ -7,7 +7,7 @@ mod base;
 mod baseline;
 mod error;
 mod files;
-pub(crate) mod manifest;
+mod manifest;
 mod mapping;
 mod pairing;
 mod patchable;

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hotpatch_apk::Archive;
+use hotpatch_mapping::Mapping;
 use serde::Deserialize;
 
 use super::r8_setup::R8Setup;
 use super::{Message, Result, files};
-use crate::mapping::Mapping;
+
 use crate::{Error, steady_lines};
 
 /// Lies beside the setup file and the rules, which include it.
@@ -112,7 +113,8 @@ mod tests {
             fs::write(classes.join(package).join("A.class"), "").unwrap();
         }
         let base = "ex.A -> ex.a:\nex.moved.A -> a.a:\nex.removed.A -> R8$$REMOVED$$CLASS$$0:\n";
-        fs::write(&setup, R8Setup::default().record() + &moved_packages(&Mapping::parse(base).unwrap())).unwrap();
+        fs::write(&setup, R8Setup::default().record() + &moved_packages(&Mapping::parse(base.into()).unwrap()))
+            .unwrap();
         assert!(!StartR8 { setup, classes: vec![classes] }.run().unwrap());
         let rules = fs::read_to_string(folder.path().join(NEW_PACKAGES)).unwrap();
         assert_eq!(rules.replace("-keeppackagenames ", ""), "ex\nex.new\nex.removed\n");

@@ -5,6 +5,8 @@
 
 use std::path::PathBuf;
 
+use hotpatch_app::code::load_mapping;
+use hotpatch_mapping::Mapping;
 use serde::Deserialize;
 
 use super::baseline::Baselines;
@@ -12,7 +14,7 @@ use super::mapping::complete;
 use super::r8_setup::{R8Setup, Wishes};
 use super::r8_steps::{NEW_PACKAGES, moved_packages};
 use super::{Message, PrepareError, Result, files};
-use crate::mapping::Mapping;
+use crate::Error;
 
 const KEEP: &str = "\
 # Written by hotpatch. Tinker's loader finds these by name.
@@ -121,7 +123,8 @@ impl KeepRules {
         if self.hashes_source_file && !self.app_has_rule(RENAME_SOURCE_FILE) {
             rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
         }
-        let mapping = self.mapping_to_apply(log)?.as_deref().map(Mapping::load).transpose().map_err(Box::new)?;
+        let mapping = self.mapping_to_apply(log)?.as_deref().map(load_mapping).transpose();
+        let mapping = mapping.map_err(|error| Box::new(Error::from(error)))?;
         let setup = R8Setup::choose(self.wishes, mapping.as_ref().map(Mapping::text), log);
         rules += &setup.record();
         if setup.stable_names && self.repackages && !OWN_PACKAGING.into_iter().any(|rule| self.app_has_rule(rule)) {

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use hotpatch_pipeline::explain::report::printable;
+
 /// How many names a line of the text lists.
 const LISTED: usize = 20;
 
@@ -66,9 +68,4 @@ fn listed(names: &[String]) -> Option<String> {
     let (shown, rest) = names.split_at(names.len().min(LISTED));
     let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
     (!names.is_empty()).then(|| shown.join(", ") + &more)
-}
-
-/// Keeps a name from a patch from starting a line or steering the terminal.
-pub(super) fn printable(text: &str) -> String {
-    text.chars().map(|it| if it.is_control() { it.escape_default().to_string() } else { it.to_string() }).collect()
 }

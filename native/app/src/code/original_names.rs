@@ -1,0 +1,67 @@
+//! Classes and members as their authors named them.
+
+use std::fs;
+use std::path::Path;
+
+use hotpatch_dex::names::{java_type, text};
+use hotpatch_dex::{Dex, Section};
+use hotpatch_mapping::Mapping;
+use once_cell::sync::OnceCell;
+
+use super::method::Method;
+use crate::{Error, Result};
+
+/// The mapping is read on first use, as most runs name nothing.
+pub struct OriginalNames<'a> {
+    path: Option<&'a Path>,
+    mapping: OnceCell<Mapping>,
+}
+
+impl<'a> OriginalNames<'a> {
+    pub fn new(path: Option<&'a Path>) -> Self {
+        Self { path, mapping: OnceCell::new() }
+    }
+
+    pub fn mapping(&self) -> Result<&Mapping> {
+        self.mapping.get_or_try_init(|| self.path.map_or_else(|| Ok(Mapping::default()), load_mapping))
+    }
+
+    pub fn class(&self, descriptor: &[u8]) -> Result<String> {
+        Ok(self.mapping()?.class(&java_type(descriptor)).to_owned())
+    }
+
+    /// `name` for a field, and `name(types)` for a method.
+    pub fn member(&self, dex: &Dex<'_>, section: Section, index: u32) -> Result<String> {
+        let (mapping, id) = (self.mapping()?, dex.member_id(section, index));
+        let name = text(dex.string(id.name));
+        let parameters: Option<Vec<String>> = (section == Section::Methods)
+            .then(|| dex.parameters(id.kind).map(|it| java_type(dex.descriptor(it))).collect());
+        let name = mapping.member(&java_type(dex.descriptor(id.owner)), &name, parameters.as_deref()).unwrap_or(name);
+        Ok(match parameters {
+            Some(types) => {
+                format!("{name}({})", types.iter().map(|it| mapping.class(it)).collect::<Vec<_>>().join(","))
+            }
+            None => name,
+        })
+    }
+
+    pub fn method(&self, method: &Method<'_>) -> Result<String> {
+        self.qualified_member(method.dex(), Section::Methods, method.member.id)
+    }
+
+    /// With its class.
+    pub fn qualified_member(&self, dex: &Dex<'_>, section: Section, index: u32) -> Result<String> {
+        let owner = dex.descriptor(dex.member_id(section, index).owner);
+        Ok(format!("{}.{}", self.class(owner)?, self.member(dex, section, index)?))
+    }
+}
+
+/// Reads a file in any encoding that an editor may have saved it in.
+pub fn load_mapping(path: &Path) -> Result<Mapping> {
+    let file = path.display().to_string();
+    let bytes = fs::read(path).map_err(|cause| {
+        Error::Setting(format!("cannot read the mapping {file}: {cause}. Check the path, and that it is readable."))
+    })?;
+    let text = hotpatch_res::decode_text(&bytes).map_err(|error| error.to_string());
+    text.and_then(|text| Mapping::parse(text.content.into_owned())).map_err(|cause| Error::Mapping { file, cause })
+}

@@ -1,0 +1,101 @@
+//! Whether the resources can travel as an overlay, which the device loads beside the APK. See docs/overlays.md.
+
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
+
+use hotpatch_app::apk::{Apk, EntryChange, Role, TABLE};
+use hotpatch_app::finding::Code;
+use hotpatch_app::resources::{Resources, moved_ids};
+use hotpatch_app::{Pair, Result};
+use hotpatch_res::Table;
+
+use super::selection::{Obstacle, Overlay, select};
+use crate::open::{ResourceMode, Settings};
+
+/// The first API level that can load an overlay.
+pub const FIRST_WITH_OVERLAYS: u32 = 21;
+/// Ids from 0x80 are negative numbers, which Android mishandles before this level.
+const FIRST_WITH_NEGATIVE_IDS: u32 = 26;
+
+/// How the resources travel.
+pub enum ChosenResourceMode<'a> {
+    Full,
+    Overlay(Box<Overlay<'a>>),
+    /// In full, although an overlay was asked for.
+    FellBack(Vec<Obstacle>),
+}
+
+impl<'a> ChosenResourceMode<'a> {
+    pub(super) fn choose(settings: &'a Settings<'a>, apks: Pair<&'a Apk>, entries: &[EntryChange<'a>]) -> Result<Self> {
+        let is_wanted = settings.request.res.mode == ResourceMode::Overlay;
+        let tables = if is_wanted { tables_if_changed(apks, entries)? } else { None };
+        let Some(tables) = tables else { return Ok(Self::Full) };
+        let resources = apks.try_map(Resources::of)?;
+        let mut obstacles = obstacles_in_app(settings, apks.base.manifest.min_sdk, tables);
+        obstacles.extend(obstacles_in_files(resources.fix, entries));
+        if let Some(id) = moved_ids(resources)?.keys().next() {
+            obstacles.push(Obstacle::new(id.to_string(), "it has another id in the fix, and no name to be known by"));
+        }
+        if !obstacles.is_empty() {
+            return Ok(Self::FellBack(obstacles));
+        }
+        Ok(match select(settings, apks, tables, entries)? {
+            Ok(overlay) => Self::Overlay(Box::new(overlay)),
+            Err(obstacles) => Self::FellBack(obstacles),
+        })
+    }
+
+    pub fn overlay(&self) -> Option<&Overlay<'a>> {
+        if let Self::Overlay(overlay) = self { Some(overlay) } else { None }
+    }
+}
+
+/// `None` if no resource differs. Most fixes change only code, and then need no table read.
+pub fn tables_if_changed<'a>(apks: Pair<&'a Apk>, entries: &[EntryChange<'_>]) -> Result<Option<Pair<&'a Table<'a>>>> {
+    if !entries.iter().any(|change| change.role == Role::Resource || change.name == TABLE) {
+        return Ok(None);
+    }
+    Ok(apks.try_map(Apk::table)?.both())
+}
+
+fn obstacles_in_app(settings: &Settings<'_>, min_sdk: u32, tables: Pair<&Table<'_>>) -> Vec<Obstacle> {
+    let mut found = Vec::new();
+    let waiver = Code::OverlayNeedsAndroid5.name();
+    if min_sdk < FIRST_WITH_OVERLAYS && !settings.request.waivers.iter().any(|it| it.code == waiver) {
+        let why =
+            format!("Android before 5 cannot load an overlay. If no such device gets the patch, waive {waiver}:minSdk");
+        found.push(Obstacle::new("minSdk", why));
+    }
+    if settings.overlay_package_id >= 0x80 && min_sdk < FIRST_WITH_NEGATIVE_IDS {
+        found.push(Obstacle::new("overlayPackageId", "an id from 0x80 needs minSdk 26"));
+    }
+    let only_package_ids = tables.map(|table| match &table.packages[..] {
+        [package] if package.id != 0 && !package.names_libraries() => Some(package.id),
+        _ => None,
+    });
+    if !only_package_ids.both().is_some_and(|ids| ids.agree()) {
+        found.push(Obstacle::new(TABLE, "it has several packages, another package id, or shared libraries"));
+    }
+    if settings.scope.role(TABLE) != Role::Resource || settings.scope.keeps_base_version(TABLE) {
+        found.push(Obstacle::new(TABLE, "the patterns hold it back"));
+    }
+    found
+}
+
+fn obstacles_in_files(fix: Resources<'_>, entries: &[EntryChange<'_>]) -> Vec<Obstacle> {
+    let in_table = LazyCell::new(|| {
+        let files =
+            fix.all().flat_map(|resource| resource.entries.iter().filter_map(|entry| fix.file(resource, entry)));
+        files.map(|file| file.name.as_str()).collect::<BTreeSet<&str>>()
+    });
+    let mut found = Vec::new();
+    for change in entries.iter().filter(|it| it.role == Role::Resource && it.name != TABLE) {
+        let is_asset = change.name.starts_with("assets/");
+        if is_asset && change.fix.is_none() {
+            found.push(Obstacle::new(change.name, "it was deleted, and an overlay cannot hide a file"));
+        } else if !is_asset && change.fix.is_some() && !in_table.contains(change.name) {
+            found.push(Obstacle::new(change.name, "it is neither an asset nor a resource"));
+        }
+    }
+    found
+}

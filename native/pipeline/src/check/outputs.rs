@@ -1,0 +1,24 @@
+//! Files of an earlier run that this one leaves in place, where they could be taken for its own.
+
+use hotpatch_app::finding::{Code, Finding};
+
+use crate::open::{REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, report_path};
+
+pub(super) fn check(settings: &Settings<'_>, findings: &mut Vec<Finding>) {
+    let request = settings.request;
+    let mut not_written = Vec::new();
+    if settings.key.is_none() {
+        not_written.push((settings.patch_path(SIGNED_PATCH), "this run signs nothing"));
+    }
+    if !settings.wants_smallest() {
+        not_written.push((settings.patch_path(SMALLEST_PATCH), "this run does not write that form"));
+    }
+    if request.skip_reports {
+        not_written.push((report_path(request, REPORT_JSON), "this run writes no reports"));
+    }
+    for (path, why) in not_written {
+        if !request.dry_run && path.exists() {
+            findings.push(Finding::new(Code::StaleOutput, path.display().to_string(), why));
+        }
+    }
+}

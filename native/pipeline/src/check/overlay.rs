@@ -1,0 +1,32 @@
+//! What follows from an overlay, or from having to do without one.
+
+use hotpatch_app::code::Classes;
+use hotpatch_app::finding::{Code, Finding};
+use hotpatch_meta::OVERLAY;
+use memchr::memmem;
+
+use crate::align::{ChosenResourceMode, FIRST_WITH_OVERLAYS};
+use crate::compare::Changes;
+
+pub(super) fn check(changes: &Changes<'_>, base_code: &Classes<'_>, findings: &mut Vec<Finding>) {
+    let overlay = match changes.resource_mode {
+        ChosenResourceMode::Full => return,
+        ChosenResourceMode::Overlay(overlay) => overlay,
+        ChosenResourceMode::FellBack(obstacles) => {
+            findings.extend(obstacles.iter().map(|it| Finding::new(Code::OverlayFellBack, &it.subject, &it.reason)));
+            return;
+        }
+    };
+    findings.extend(overlay.moved.iter().map(|name| Finding::new(Code::OverlayIdChanged, name, "it has a new id")));
+    let min_sdk = changes.base.manifest.min_sdk;
+    if min_sdk < FIRST_WITH_OVERLAYS {
+        findings.push(Finding::new(Code::OverlayNeedsAndroid5, "minSdk", format!("it is {min_sdk}")));
+    }
+    let has_runtime =
+        || base_code.files.iter().any(|file| memmem::find(file.dex().data(), OVERLAY.as_bytes()).is_some());
+    if !overlay.is_empty() && !has_runtime() {
+        let is_needed = changes.settings.request.needs_overlay_runtime;
+        let code = if is_needed { Code::OverlayRuntimeMissing } else { Code::OverlayRuntimeUnseen };
+        findings.push(Finding::new(code, changes.base.label(), "its code does not call Overlay.install"));
+    }
+}

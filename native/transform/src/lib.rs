@@ -1,0 +1,20 @@
+//! Rewrites dex files: dex in, dex out. No transform opens a file or knows of a request.
+//!
+//! | Transform | Runs on |
+//! |---|---|
+//! | [`isolate_loader`], [`steady_lines`] | R8's output, while the base or the fix is built. |
+//! | [`rename_classes`], [`renumber()`] | The fix, while a patch is made. The pipeline declares what they changed in its `Rewrites`. |
+//!
+//! This crate is internal to hotpatch, and may change in any release.
+
+mod isolate;
+mod lay_out;
+mod lines;
+mod rename;
+mod renumber;
+
+pub use self::isolate::{Isolated, isolate_loader};
+pub use self::lay_out::WrittenDex;
+pub use self::lines::steady_lines;
+pub use self::rename::rename_classes;
+pub use self::renumber::{Renumbered, Renumbering, ResourcePair, renumber};
