@@ -10,5 +10,6 @@ dependencyResolutionManagement {
 
 includeBuild("gradle-plugin")
 include(":overlay-runtime")
+project(":overlay-runtime").projectDir = file("runtime/overlay")
 include(":sample-app")
 include(":device-test")
