@@ -25,6 +25,6 @@ pub use source_xml::{SourceXml, SourceXmlError};
 pub use string_pool::{Span, StringPool, Styled};
 pub use table::{Bag, Config, Content, Entry, OtherChunk, Package, Resource, Table, TypeSpec};
 pub use text::{Text, TextError, decode_text};
-pub use value::{ResourceId, Value};
+pub use value::{APP_PACKAGE, ResourceId, Value};
 pub use write::{OverlayEntry, OverlayPackage, OverlayType, bare_manifest, realign, renumber_xml};
 pub use xml::{Attribute, Element};

@@ -5,6 +5,9 @@ use std::fmt;
 use crate::Result;
 use crate::chunk::Region;
 
+/// The package id of an app's own resources, unless its build sets another.
+pub const APP_PACKAGE: u8 = 0x7f;
+
 /// `0xPPTTEEEE`: package, type and entry.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ResourceId(pub u32);

@@ -9,9 +9,6 @@ use hotpatch_res::attr;
 pub use self::collapsed_ids::moved_ids;
 pub use self::content::{Key, Node, Resources, full_name, references};
 
-/// The package id of an app's own resources, unless its build sets another.
-pub const APP_PACKAGE: u8 = 0x7f;
-
 /// What lists show of an app or a component: label, icon, description, logo, banner and round icon.
 pub const COSMETIC: [u32; 6] = [attr::LABEL.0, attr::ICON.0, 0x0101_0020, 0x0101_02be, 0x0101_03f2, 0x0101_052c];
 

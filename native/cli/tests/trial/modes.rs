@@ -1,6 +1,6 @@
 use hotpatch_testkit::Entry;
 
-use crate::scratch::{CONFIG, DIFF, LIBRARY, PATCH, Scratch, app};
+use crate::scratch::{CONFIG, DIFF, LIBRARY, PATCH, Scratch, app, code};
 
 const PACKAGE_META: &str = "assets/package_meta.txt";
 
@@ -25,6 +25,11 @@ fn a_custom_command_makes_the_diffs() {
     scratch.expect(&format!("apply old.apk {PATCH} --out files"), 2, &["custom diff"]);
     scratch.expect(&format!("verify old.apk {PATCH} --runtime 1.9.14.16"), 2, &["bsdiff"]);
     scratch.expect(&diff.replace("1.9.15", "1.9.14.25.1"), 2, &["custom-diff-unsupported", "1.9.14.25.2"]);
+
+    scratch.edit("old.apk", "shows.apk", |it| {
+        _ = it.insert("classes.dex".into(), Entry::stored(code("base", "tinker_enable_1.9.14_")))
+    });
+    scratch.expect(&diff.replace("old.apk", "shows.apk"), 2, &["custom-diff-unsupported", "has Tinker 1.9.14,"]);
 
     scratch.write("diff.sh", r#"echo x > "$4"; echo broken >&2; exit 3"#);
     scratch.expect(&diff, 2, &["broken"]);

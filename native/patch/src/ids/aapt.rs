@@ -3,8 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
-use hotpatch_app::resources::APP_PACKAGE;
-use hotpatch_res::ResourceId;
+use hotpatch_res::{APP_PACKAGE, ResourceId};
 
 use super::declared::DeclaredNames;
 use super::values_xml::{document, element};
@@ -68,7 +67,7 @@ fn check_own_publics(base: &[Pin], declared: &DeclaredNames) -> Result<(), IdsEr
 fn number_added(base: &[Pin], declared: &DeclaredNames) -> Result<Vec<Pin>, IdsError> {
     let in_base: HashSet<_> = base.iter().map(|pin| (&*pin.type_name, &*pin.name)).collect();
     let is_resource = |type_name: &str| TYPES.split(' ').any(|known| known == type_name);
-    let added: Vec<_> = declared.all().filter(|it| !in_base.contains(it) && is_resource(it.0)).collect();
+    let added: Vec<_> = declared.all().filter(|it @ (kind, _)| !in_base.contains(it) && is_resource(kind)).collect();
 
     let mut used = UsedIds::default();
     base.iter().for_each(|pin| used.add(&pin.type_name, pin.id));

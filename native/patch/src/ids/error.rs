@@ -1,3 +1,5 @@
+//! Why ids cannot be pinned.
+
 use std::io;
 use std::path::PathBuf;
 

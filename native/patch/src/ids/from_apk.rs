@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use hotpatch_apk::Archive;
-use hotpatch_app::resources::APP_PACKAGE;
-use hotpatch_res::{Package, Table};
+use hotpatch_res::{APP_PACKAGE, Package, Table};
 
 use super::{IdsError, Pin};
 

@@ -35,6 +35,15 @@ pub struct MakePatches {
 
 impl MakePatches {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
+        let mut written = Vec::new();
+        let outcome = self.make(&mut written, log);
+        if outcome.is_err() {
+            self.warn_of_earlier_patches(&written, log);
+        }
+        outcome.and_then(|()| self.record(&written))
+    }
+
+    fn make(&self, written: &mut Vec<PathBuf>, log: &mut Vec<Message>) -> Result<()> {
         let (bases, new) = (self.base.open()?, self.open_new()?);
         let mut requests = Vec::new();
         for base in &bases {
@@ -47,13 +56,24 @@ impl MakePatches {
                 requests.push(Request { report_prefix, ..request });
             }
         }
-        let mut written = Vec::new();
         for request in requests {
             let report = crate::make_patch(&request).map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
             written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }
-        self.record(&written)
+        Ok(())
+    }
+
+    /// A failed run deletes nothing, so an earlier fix's patch still lies where this one's is expected.
+    fn warn_of_earlier_patches(&self, written: &[PathBuf], log: &mut Vec<Message>) {
+        let listed = fs::read_to_string(&self.written).unwrap_or_default();
+        let mut earlier = listed.lines().map(|name| self.request.output_dir.join(name));
+        if earlier.any(|path| path.is_file() && !written.contains(&path)) {
+            let folder = self.request.output_dir.display();
+            log.push(Message::Warning(format!(
+                "{folder} still holds an earlier run's patch and report. Do not ship them as this fix."
+            )));
+        }
     }
 
     fn open_new(&self) -> Result<Vec<Apk>> {

@@ -19,4 +19,5 @@ mod overlay_fallbacks;
 mod page;
 mod protected;
 mod report;
+mod snapshots;
 mod table;

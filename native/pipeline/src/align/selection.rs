@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use hotpatch_app::apk::{Apk, EntryChange, Role};
-use hotpatch_app::resources::{APP_PACKAGE, COSMETIC, full_name};
+use hotpatch_app::resources::{COSMETIC, full_name};
 use hotpatch_app::{Pair, Result};
 use hotpatch_meta::FilePatterns;
-use hotpatch_res::{Config, Element, Resource, ResourceId, Table};
+use hotpatch_res::{APP_PACKAGE, Config, Element, Resource, ResourceId, Table};
 use hotpatch_transform::{Renumbering, ResourcePair};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

@@ -6,10 +6,10 @@ use hotpatch_apk::SigningKey;
 use hotpatch_app::apk::Scope;
 use hotpatch_app::code::OriginalNames;
 use hotpatch_app::finding::Code;
-use hotpatch_app::resources::APP_PACKAGE;
 use hotpatch_app::{Error, Pair, Result};
 use hotpatch_delta::Release;
 use hotpatch_meta::FilePatterns;
+use hotpatch_res::APP_PACKAGE;
 
 use super::request::{Request, Signing, Waiver};
 

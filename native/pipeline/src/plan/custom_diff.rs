@@ -57,10 +57,11 @@ fn command(custom: &CustomDiff) -> Command {
 
 /// What is to be said of a patch that holds the command's diffs.
 pub(super) fn finding(custom: &CustomDiff, changes: &Changes<'_>) -> Result<Finding> {
-    let runtime = match (&changes.code, changes.settings.release) {
-        (Some(code), _) => code.runtime,
-        (None, Some(release)) => Runtime::Release(release),
-        (None, None) => runtime::detect(&Classes::of_apk(changes.base)?),
+    let base = Classes::of_apk(changes.base)?;
+    let runtime = match changes.settings.release {
+        // Where the base contradicts the release that was given, the patch must suit the older.
+        Some(given) => Runtime::Release(runtime::contradiction(&base, given).map_or(given, |shown| shown.min(given))),
+        None => runtime::detect(&base),
     };
     let first = Release::CUSTOM_DIFF;
     let (code, detail) = match runtime {

@@ -8,9 +8,8 @@ use crate::chunk::ABSENT;
 use crate::table::entry::COMPLEX;
 use crate::table::package::{KEYS_AT, LIBRARY, TYPE, TYPE_NAMES_AT, TYPE_SPEC};
 use crate::table::{PACKAGE, TABLE};
-use crate::{Config, Content, Entry, ResourceId, Result, Span, StringPool, Value};
+use crate::{APP_PACKAGE, Config, Content, Entry, ResourceId, Result, Span, StringPool, Value};
 
-const APP_PACKAGE: u8 = 0x7f;
 const CONFIG_SIZE: usize = 64;
 
 pub struct OverlayPackage<'a> {

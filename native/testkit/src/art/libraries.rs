@@ -22,7 +22,7 @@ const PACKAGES: [(&str, &str); 6] = [
     ("bsdiff-util", "jar"),
 ];
 const OVERLAY_SOURCES: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../../overlay-runtime/src/main/java/dev/hotpatch/overlay");
+    concat!(env!("CARGO_MANIFEST_DIR"), "/../../runtime/overlay/src/main/java/dev/hotpatch/overlay");
 /// The overlay runtime names classes of Android 11.
 const NEWER_ANDROID: &str = "org.robolectric:android-all:14-robolectric-10818077";
 

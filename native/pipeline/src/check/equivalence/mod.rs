@@ -131,7 +131,7 @@ impl<'a> Walk<'_, '_, 'a> {
             }
             (Operation::Switch { cases: base, .. }, Operation::Switch { cases: fix, .. }) => {
                 let target = |cases: &[(i32, u32)], key: i32, next: u32| {
-                    cases.iter().find(|it| it.0 == key).map_or(next, |it| it.1)
+                    cases.iter().find(|&&(own, _)| own == key).map_or(next, |&(_, target)| target)
                 };
                 let keys = base.iter().chain(fix).map(|&(key, _)| key);
                 keys.map(|key| Pair { base: target(base, key, next.base), fix: target(fix, key, next.fix) })

@@ -89,7 +89,9 @@ impl<'s, 'a> Pairing<'s, 'a> {
         for instance in &self.instances {
             let class_ids = instance.as_ref().map(|(_, class_id)| class_id.clone());
             implied.extend(
-                self.virtual_partners(instance.as_ref().map(|it| it.0))?.into_iter().map(|it| (it, class_ids.clone())),
+                self.virtual_partners(instance.as_ref().map(|&(class, _)| class))?
+                    .into_iter()
+                    .map(|it| (it, class_ids.clone())),
             );
         }
         implied.extend(self.initialiser_partners()?.into_iter().map(|it| (it, Pair::default())));

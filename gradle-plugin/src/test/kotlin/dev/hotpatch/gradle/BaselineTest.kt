@@ -54,7 +54,8 @@ class BaselineTest {
         }
 
         assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2", "-Poverlay"), "overlay-runtime-missing")
-        assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2", "-Pbudget"), "patch-too-large")
+        val overBudget = app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2", "-Pbudget")
+        assertContains(overBudget, "patch-too-large", "still holds an earlier run's patch")
         assertContains(app.fail("tinkerPatchDebug", "-Pid=3", "-Pbaseline=2,unpinned"), "cannot patch both 2 and")
         assertContains(app.fail("tinkerPatchRelease", "-Pid=3", "-Pbaseline=2"), "2 is archived for debug")
         first.appendText("rot")

@@ -115,7 +115,7 @@ abstract class ResSettings
         /** Entries exempt from the check on animations. */
         var ignoreChangeWarning: Iterable<CharSequence> by tolerated
 
-        /** In KiB. An edited entry above it may travel as a diff. */
+        /** In KiB. Only a larger entry goes through a custom diff command. */
         var largeModSize: Int by lock.setting(100)
     }
 

@@ -44,7 +44,7 @@ abstract class TinkerPatchExtension
         /** Accepts loader classes outside `classes.dex`. */
         var allowLoaderInAnyDex: Boolean by lock.setting(false)
 
-        /** Strips loader classes from unchanged dex files too. */
+        /** Has no effect: a patch always leaves the loader out of every dex file. */
         var removeLoaderForAllDex: Boolean by lock.setting(false)
 
         /** The most that the patch to ship may weigh: a number of bytes, or a text such as `300 KB`. */
