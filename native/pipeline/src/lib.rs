@@ -41,6 +41,7 @@ pub fn run(request: &Request, begin: &mut dyn FnMut(Stage)) -> Result<Explained>
 
 fn make(changes: &compare::Changes<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Outcome> {
     begin(Stage::Encode);
+    plan::require_room(changes)?;
     // Most fixes pass, so the plan does not wait for the checks.
     let (plan, findings) = rayon::join(|| plan::plan(changes), || check::check(changes));
     let (findings, plan) = (findings?, plan?);

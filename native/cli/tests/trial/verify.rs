@@ -77,8 +77,8 @@ fn a_spoiled_patch_is_rejected_and_writes_nothing() {
     rejects(&["MD5"], &|it| _ = it.insert("test.dex".into(), Entry::deflated(code("a", "b"))));
     for name in ["../escaped", "/tmp/escaped", "a\\..\\..\\escaped", "C:/escaped"] {
         rejects(&["out of its folder"], &|it| {
-            it.insert(format!("{name}/e.so"), Entry::stored(""));
-            let line = format!("e.so,{name},d41d8cd98f00b204e9800998ecf8427e,0,0\n");
+            it.insert(format!("{name}/e.so"), Entry::stored("a"));
+            let line = format!("e.so,{name},0cc175b9c0f1b6a831c399e269772661,0,0\n");
             it.insert("assets/so_meta.txt".into(), Entry::stored(line));
         });
     }

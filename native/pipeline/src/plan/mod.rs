@@ -21,7 +21,7 @@ use hotpatch_app::finding::{Code, Finding};
 use hotpatch_app::{Result, Rewrites};
 use hotpatch_meta::{IS_PROTECTED_APP, NEW_TINKER_ID, PACKAGE_META, PackageMeta, TINKER_ID, USES_CUSTOM_DIFFS};
 
-use self::room::require_room;
+pub use self::room::require_room;
 use crate::compare::Changes;
 
 pub struct Plan {
@@ -42,7 +42,6 @@ pub(super) struct Part {
 }
 
 pub fn plan(changes: &Changes<'_>) -> Result<Plan> {
-    require_room(changes)?;
     let request = changes.settings.request;
     let mut rewrites = changes.rewrites.clone();
     let (code, (libraries, resources)) = rayon::join(

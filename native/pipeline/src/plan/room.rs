@@ -20,7 +20,7 @@ struct Sent<'a> {
     fix: &'a Entry,
 }
 
-pub(super) fn require_room(changes: &Changes<'_>) -> Result<()> {
+pub fn require_room(changes: &Changes<'_>) -> Result<()> {
     let files = changes.entries.iter().filter(|change| matches!(change.role, Role::Library | Role::Resource));
     let sent: Vec<Sent<'_>> =
         files.filter_map(|it| Some(Sent { role: it.role, base: it.base, fix: it.fix? })).collect();
