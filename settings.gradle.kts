@@ -1,5 +1,10 @@
-// This file must stay valid as Groovy too: see docs/building.md.
-rootProject.name = "hotpatch"
+pluginManagement {
+    includeBuild("gradle-plugin")
+    repositories {
+        mavenCentral()
+        google()
+    }
+}
 
 dependencyResolutionManagement {
     repositories {
@@ -8,8 +13,7 @@ dependencyResolutionManagement {
     }
 }
 
-includeBuild("gradle-plugin")
-include(":overlay-runtime")
+rootProject.name = "hotpatch"
+
+include(":overlay-runtime", ":sample-app", ":device-test")
 project(":overlay-runtime").projectDir = file("runtime/overlay")
-include(":sample-app")
-include(":device-test")

@@ -15,17 +15,25 @@ pub struct Inventory {
     /// For the sections that are referred to by offset.
     ordinals: PerSection<Ordinals>,
     fingerprints: PerSection<Vec<Fingerprint>>,
+    gaps: Gaps,
+}
+
+/// What lies around the items.
+#[derive(Default)]
+struct Gaps {
+    section_ends: PerSection<usize>,
+    first_nonzero_padding: Option<usize>,
 }
 
 impl Inventory {
     pub fn new(dex: &Dex<'_>) -> Result<Self> {
         let mut inventory = Self::default();
-        let mut buffers = Buffers::default();
+        let (mut buffers, mut gaps) = (Buffers::default(), Gaps::default());
         for section in Section::ALL {
             (inventory.ordinals[section], inventory.fingerprints[section]) =
-                Catalog::new(dex, &inventory).read_section(section, &mut buffers)?;
+                Catalog::new(dex, &inventory).read_section(section, &mut buffers, &mut gaps)?;
         }
-        Ok(inventory)
+        Ok(Self { gaps, ..inventory })
     }
 }
 
@@ -46,19 +54,27 @@ impl<'a> Catalog<'a> {
         std::ptr::eq(self.inventory, other.inventory)
     }
 
-    fn read_section(self, section: Section, buffers: &mut Buffers) -> Result<(Ordinals, Vec<Fingerprint>)> {
+    fn read_section(
+        self,
+        section: Section,
+        buffers: &mut Buffers,
+        gaps: &mut Gaps,
+    ) -> Result<(Ordinals, Vec<Fingerprint>)> {
         let extent = self.dex.layout().sections[section];
         let mut cursor = Cursor::new(self.dex.data(), extent.offset as usize);
         let mut fingerprints = Vec::with_capacity(extent.count as usize);
         let mut offsets = Vec::new();
         let mut string_spans = Vec::new();
-        let mut walked = 0;
+        let (mut walked, mut end) = (0, cursor.at);
         for ordinal in 0..extent.count {
             if section.is_indexed() {
                 cursor.at = self.dex.offset_of(section, ordinal);
             } else {
                 cursor.align(section.alignment());
                 offsets.push(cursor.at as u32);
+                if self.dex.data().get(end..cursor.at).is_some_and(|padding| padding.iter().any(|&byte| byte != 0)) {
+                    gaps.first_nonzero_padding.get_or_insert(end);
+                }
             }
             let start = cursor.at;
             let mut fingerprinter = Fingerprinter { catalog: self, buffers };
@@ -69,6 +85,7 @@ impl<'a> Catalog<'a> {
             }
             fingerprints.push(fingerprinter.finish());
             walked += cursor.at - start;
+            end = end.max(cursor.at);
             if walked > self.dex.data().len() {
                 return Err(Error::new("strings overlap", start));
             }
@@ -77,11 +94,25 @@ impl<'a> Catalog<'a> {
             }
         }
         check_end_to_end(string_spans, extent.offset)?;
+        gaps.section_ends[section] = end;
         Ok((Ordinals::new(offsets), fingerprints))
     }
 
     pub fn dex(self) -> &'a Dex<'a> {
         self.dex
+    }
+
+    /// Where the last item of a section ends.
+    pub(crate) fn end_of(self, section: Section) -> usize {
+        let extent = self.dex.layout().sections[section];
+        match section.item_size() {
+            Some(size) => extent.offset as usize + size * extent.count as usize,
+            None => self.inventory.gaps.section_ends[section],
+        }
+    }
+
+    pub(crate) fn first_nonzero_padding(self) -> Option<usize> {
+        self.inventory.gaps.first_nonzero_padding
     }
 
     pub fn class(self, index: u32) -> Class<'a> {

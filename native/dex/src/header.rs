@@ -7,9 +7,9 @@ use crate::{Error, Extent, PerSection, Result, Section, Version};
 
 pub const HEADER_SIZE: usize = 0x70;
 const ENDIAN_TAG: u32 = 0x1234_5678;
-const MAP_HEADER: u16 = 0;
-const MAP_STRING_IDS: u16 = 1;
-const MAP_LIST: u16 = 0x1000;
+pub(crate) const MAP_HEADER: u16 = 0;
+pub(crate) const MAP_STRING_IDS: u16 = 1;
+pub(crate) const MAP_LIST: u16 = 0x1000;
 /// Counts and offsets of the string ids, and then of these, start here.
 const ID_TABLES_AT: usize = 0x38;
 const IN_HEADER: [Section; 5] = [Section::Types, Section::Protos, Section::Fields, Section::Methods, Section::Classes];

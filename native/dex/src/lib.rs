@@ -35,6 +35,7 @@ mod uses;
 mod validate;
 pub mod value_type;
 pub mod walk;
+mod well_formed;
 pub mod widen;
 
 pub use catalog::{Catalog, Fingerprint, Inventory};
@@ -51,3 +52,4 @@ pub use released_names::Print;
 pub use section::{PerSection, Section};
 pub use uses::Use;
 pub use validate::validate;
+pub use well_formed::check_well_formed;

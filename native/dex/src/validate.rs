@@ -14,7 +14,7 @@ pub fn validate(catalog: Catalog<'_>) -> Result<()> {
     check_annotation_sets(catalog)
 }
 
-fn require(holds: bool, problem: &'static str, offset: usize) -> Result<()> {
+pub(crate) fn require(holds: bool, problem: &'static str, offset: usize) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::new(problem, offset)) }
 }
 

@@ -25,27 +25,28 @@ use self::explain::{Explained, Outcome};
 use self::open::request::Request;
 use self::stage::Stage;
 
-/// A refusal is no error here: the report says so, and there are no patches. `begin` hears of each stage.
-pub fn run(request: &Request, begin: &mut dyn FnMut(Stage)) -> Result<Explained> {
+/// A refusal is no error here: the report says so, and there are no patches. `known` is what the build knows
+/// to be wrong and the APKs do not show. `begin` hears of each stage.
+pub fn run(request: &Request, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Explained> {
     begin(Stage::Open);
     let opened = open::open(request)?;
     begin(Stage::Compare);
     let aligned = align::align(&opened)?;
     let changes = compare::compare(&opened, &aligned)?;
     explain::explain(&changes, || {
-        let outcome = make(&changes, begin);
+        let outcome = make(&changes, known, begin);
         begin(Stage::Report);
         outcome
     })
 }
 
-fn make(changes: &compare::Changes<'_>, begin: &mut dyn FnMut(Stage)) -> Result<Outcome> {
+fn make(changes: &compare::Changes<'_>, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Outcome> {
     begin(Stage::Encode);
     plan::require_room(changes)?;
     // Most fixes pass, so the plan does not wait for the checks.
     let (plan, findings) = rayon::join(|| plan::plan(changes), || check::check(changes));
     let (findings, plan) = (findings?, plan?);
-    let findings = check::apply_waivers([findings, plan.findings].concat(), changes.settings.request);
+    let findings = check::apply_waivers([known, &findings, &plan.findings].concat(), changes.settings.request);
     if findings.iter().any(Finding::refuses) {
         return Ok(Outcome { findings, patches: None });
     }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use hotpatch_apk::Archive;
-use hotpatch_dex::{Catalog, Class, Dex, Inventory, validate};
+use hotpatch_dex::{Catalog, Class, Dex, Inventory, check_well_formed, validate};
 use hotpatch_meta::md5;
 
 use super::bytes::Bytes;
@@ -81,7 +81,9 @@ impl DexFile {
 
     /// Whether Android would accept the file.
     pub fn validate(&self) -> hotpatch_dex::Result<()> {
-        validate(self.checked_catalog()?).map(drop)
+        let catalog = self.checked_catalog()?;
+        let (classes, container) = rayon::join(|| validate(catalog), || check_well_formed(catalog));
+        classes.and(container)
     }
 
     fn checked_catalog(&self) -> hotpatch_dex::Result<Catalog<'_>> {

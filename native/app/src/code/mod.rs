@@ -12,4 +12,4 @@ pub use self::linking::{OBJECT, is_short};
 pub use self::located::Located;
 pub use self::made_up::{has_made_up_name, is_anonymous, is_from_r8, is_shrunk};
 pub use self::method::{Method, MethodKey, Selector, selector};
-pub use self::original_names::{OriginalNames, load_mapping};
+pub use self::original_names::{OriginalNames, load_mapping, read_mapping};

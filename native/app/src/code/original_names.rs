@@ -56,12 +56,16 @@ impl<'a> OriginalNames<'a> {
     }
 }
 
+pub fn read_mapping(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(|cause| {
+        let file = path.display();
+        Error::Setting(format!("cannot read the mapping {file}: {cause}. Check the path, and that it is readable."))
+    })
+}
+
 /// Reads a file in any encoding that an editor may have saved it in.
 pub fn load_mapping(path: &Path) -> Result<Mapping> {
-    let file = path.display().to_string();
-    let bytes = fs::read(path).map_err(|cause| {
-        Error::Setting(format!("cannot read the mapping {file}: {cause}. Check the path, and that it is readable."))
-    })?;
+    let (file, bytes) = (path.display().to_string(), read_mapping(path)?);
     let text = hotpatch_res::decode_text(&bytes).map_err(|error| error.to_string());
     text.and_then(|text| Mapping::parse(text.content.into_owned())).map_err(|cause| Error::Mapping { file, cause })
 }

@@ -290,6 +290,15 @@ codes! {
     WaiverUnused "waiver-unused" Warning
         "The waiver lets nothing pass now, and could hide a later finding."
         "Remove it, or copy the subject exactly as the finding gives it.";
+    MappingEmpty "mapping-empty" Warning
+        "Findings show obfuscated names, and a class or member that R8 renamed cannot be recognised."
+        "Give the mapping.txt that R8 wrote for that build, or give none.";
+    PatternUnused "pattern-unused" Warning
+        "The pattern holds nothing back. If it is misspelt, the file that it was meant for is patched."
+        "Spell the entry as `unzip -l` lists it, such as assets/config.json, or remove the pattern.";
+    DynamicFeature "dynamic-feature" Error
+        "Tinker patches only the base APK. The installed feature keeps its old code and resources, which may use what the fix has renamed, changed or removed."
+        "Ship a full release. Waive this only if the fix builds the same feature APK as the base did, or if no user has the feature.";
     StaleOutput "stale-output" Warning
         "This file is from an earlier run, and does not hold this fix."
         "Delete it, or turn that form of the patch on to replace it.";

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use hotpatch_pipeline::explain::Explained;
 
 use self::companions::Companions;
+use crate::finding::Finding;
 use crate::report::Verdict;
 use crate::{Error, Report, Request, Result, Stage, output};
 
@@ -17,13 +18,18 @@ pub fn make_patch(request: &Request) -> Result<Report> {
 
 /// As [`make_patch`], calling `begin` as each stage begins.
 pub fn make_patch_watched(request: &Request, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
-    let Explained { mut report, patches, documents, unpacked } = hotpatch_pipeline::run(request, begin)?;
+    make_patch_knowing(request, &[], begin)
+}
+
+/// `known` is what the build knows to be wrong and the APKs do not show.
+pub(crate) fn make_patch_knowing(request: &Request, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Report> {
+    let Explained { mut report, patches, documents, unpacked } = hotpatch_pipeline::run(request, known, begin)?;
     let Some(patches) = patches else {
         return if report.verdict == Verdict::Refused { Err(Error::Refused(Box::new(report))) } else { Ok(report) };
     };
     let companions = match request.skip_reports {
         true => Companions::default(),
-        false => Companions::new(request, &report, documents, unpacked),
+        false => Companions::new(request, &report, documents, unpacked)?,
     };
     begin(Stage::Write);
     let paths = report.outputs.iter().map(|output| output.path.clone());

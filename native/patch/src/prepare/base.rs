@@ -1,8 +1,9 @@
 //! The releases that a variant's fix is for.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hotpatch_app::apk::FLAVOR;
+use hotpatch_meta::TINKER_ID;
 use hotpatch_res::ResourceId;
 use serde::Deserialize;
 
@@ -56,6 +57,17 @@ impl BaseSetting {
 }
 
 impl Base {
+    /// Takes the APKs at `path` in place of those that they were made from. The mapping stays.
+    pub fn replace_with_shipped(&mut self, path: &Path) -> Result<()> {
+        let shipped = apks::given("tinkerPatch.shippedApk", path)?;
+        let id = |apk: &Apk| apk.manifest.meta_data(TINKER_ID);
+        if let Some(stranger) = shipped.iter().find(|apk| !self.apks.iter().any(|built| id(built) == id(apk))) {
+            return Err(PrepareError::ShippedOtherBuild { apk: stranger.path.clone(), base: self.label() });
+        }
+        self.apks = shipped;
+        Ok(())
+    }
+
     /// What messages call it.
     pub fn label(&self) -> String {
         self.baseline.as_ref().map_or_else(|| self.apks[0].name(), |baseline| baseline.description.tinker_id.clone())

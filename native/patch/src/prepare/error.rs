@@ -71,6 +71,12 @@ pub enum PrepareError {
         apk.display()
     )]
     OtherVariant { apk: PathBuf, difference: String },
+    #[error(
+        "{} has another TINKER_ID than the base {base}, so it was not made from it. Name one base, and set \
+         tinkerPatch.shippedApk to the APK that users have of that release.",
+        apk.display()
+    )]
+    ShippedOtherBuild { apk: PathBuf, base: String },
 
     #[error(
         "there is no baseline {id:?} in {}. It holds: {}. Check the id, and that the folder is on this machine.",

@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use hotpatch_pipeline::check::is_blank;
 pub(super) use hotpatch_pipeline::explain::report::sha256;
 
 use super::{Message, PrepareError, Result};
@@ -50,10 +51,14 @@ pub fn has_content(path: &Path) -> bool {
 /// Scripts name the base's files before there is a base, so one that is not there is only mentioned.
 pub fn usable<'a>(setting: &str, path: Option<&'a Path>, log: &mut Vec<Message>) -> Option<&'a Path> {
     let path = path?;
-    if has_content(path) {
+    if !path.is_file() {
+        log.push(Message::Note(format!("{setting} is skipped: there is no file {}.", path.display())));
+    } else if is_blank(path) {
+        let remedy = "Give the file that the base's build wrote, or remove the setting";
+        log.push(Message::Warning(format!("{setting} is skipped: {} is empty. {remedy}.", path.display())));
+    } else {
         return Some(path);
     }
-    log.push(Message::Note(format!("{setting} is skipped: {} is missing or empty.", path.display())));
     None
 }
 

@@ -6,6 +6,7 @@ mod archive;
 mod base;
 mod baseline;
 mod error;
+mod features;
 mod files;
 mod manifest;
 mod mapping;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::features::DynamicFeatures;
 use super::{Message, Result, apks, files};
 use crate::Error;
 use crate::doctor::{Diagnosis, doctor_for_runtime};
@@ -44,6 +45,8 @@ pub struct Diagnose {
     patterns: Vec<String>,
     runtime: Option<String>,
     waivers: Vec<Waiver>,
+    #[serde(default)]
+    dynamic_features: DynamicFeatures,
     output: PathBuf,
 }
 
@@ -66,6 +69,7 @@ impl Diagnose {
     }
 
     fn text(&self, mut diagnosis: Diagnosis) -> String {
+        diagnosis.findings.splice(..0, self.dynamic_features.findings());
         diagnosis.findings.retain(|finding| {
             let waives = |waiver: &Waiver| waiver.code == finding.code.name() && waiver.subject == finding.subject;
             finding.level == Level::Fatal || (finding.level <= Level::Warning && !self.waivers.iter().any(waives))

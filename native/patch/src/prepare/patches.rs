@@ -8,21 +8,27 @@ use serde::Deserialize;
 
 use super::apks::{self, Apk};
 use super::base::{Base, BaseSetting, confirm_same_variant};
+use super::features::DynamicFeatures;
 use super::manifest::BuiltId;
 use super::pairing::pair;
 use super::{Message, PrepareError, Result, files};
 use crate::Request;
+use crate::make::make_patch_knowing;
 use crate::request::DexMode;
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct MakePatches {
     base: BaseSetting,
+    /// The base as users have it, if a step after the build rewrote it.
+    shipped_apks: Option<PathBuf>,
     new_apks: PathBuf,
     /// The id that this build gave `new_apks`. Absent if they are ready-made.
     built_id: Option<BuiltId>,
     /// What all the patches have in common.
     request: Request,
+    #[serde(default)]
+    dynamic_features: DynamicFeatures,
     dex_mode: String,
     resource_mode: String,
     /// More package fields, by the file name of the new APK.
@@ -44,7 +50,10 @@ impl MakePatches {
     }
 
     fn make(&self, written: &mut Vec<PathBuf>, log: &mut Vec<Message>) -> Result<()> {
-        let (bases, new) = (self.base.open()?, self.open_new()?);
+        let (mut bases, new) = (self.base.open()?, self.open_new()?);
+        if let Some(shipped) = &self.shipped_apks {
+            bases.iter_mut().try_for_each(|base| base.replace_with_shipped(shipped))?;
+        }
         let mut requests = Vec::new();
         for base in &bases {
             let pairs = pair(&base.apks, &new)?;
@@ -57,7 +66,8 @@ impl MakePatches {
             }
         }
         for request in requests {
-            let report = crate::make_patch(&request).map_err(Box::new)?;
+            let report =
+                make_patch_knowing(&request, &self.dynamic_features.findings(), &mut |_| {}).map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
             written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }
@@ -112,8 +122,11 @@ impl MakePatches {
             self.resource_mode.parse().map_err(|it: String| Box::new(crate::Error::Setting(it + ".")))?;
         request.needs_overlay_runtime = true;
         request.package_fields.extend(self.apk_fields.get(&new.name()).cloned().unwrap_or_default());
-        request.old_mapping.take_if(|path| !files::has_content(path));
-        request.new_mapping.take_if(|path| !files::has_content(path));
+        // R8 itself writes an empty mapping when it renames nothing. One that the script names gets a warning.
+        let base_is_named = base.baseline.is_none() && !self.base.from_variant;
+        let is_skipped = |path: &Path, is_named: bool| !path.is_file() || !(is_named || files::has_content(path));
+        request.old_mapping.take_if(|path| is_skipped(path, base_is_named));
+        request.new_mapping.take_if(|path| is_skipped(path, self.built_id.is_none()));
         Ok(request)
     }
 

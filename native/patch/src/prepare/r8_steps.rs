@@ -15,6 +15,12 @@ use crate::{Error, steady_lines};
 /// Lies beside the setup file and the rules, which include it.
 pub(super) const NEW_PACKAGES: &str = "new_packages.pro";
 
+/// R8 adds it to a merged class, to tell which of the originals an object is.
+const FIELD_OF_MERGED_CLASSES: &str = " $r8$classId -> ";
+const STILL_MERGES: &str = "stableClasses cannot stop this R8 from merging classes, so a fix that adds a class or a \
+                            lambda may need a large patch. Use the Android Gradle Plugin 8.3 or later, with R8 in \
+                            Gradle's own process.";
+
 /// The packages from which R8 moved classes to a short name, one a line.
 pub(super) fn moved_packages(base: &Mapping) -> String {
     fn package(class: &str) -> &str {
@@ -80,7 +86,8 @@ impl FinishR8 {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
         let setup = files::read_text(&self.setup)?;
         let record = setup.split_inclusive('\n').next().unwrap_or_default();
-        if R8Setup::parse(record).is_some_and(|setup| setup.stable_classes) {
+        let wants_stable_classes = R8Setup::parse(record).is_some_and(|setup| setup.stable_classes);
+        if wants_stable_classes {
             match steady_lines(&self.dex_folder) {
                 Ok(()) => {}
                 Err(error @ Error::Write { .. }) => return Err(Box::new(error).into()),
@@ -91,6 +98,9 @@ impl FinishR8 {
             return Ok(());
         }
         let mut mapping = files::read_text(&self.mapping)?;
+        if wants_stable_classes && mapping.contains(FIELD_OF_MERGED_CLASSES) {
+            log.push(Message::Warning(STILL_MERGES.into()));
+        }
         // Crash services know the file by its first lines, and its hash covers all that follows the id.
         let header = mapping.split_inclusive('\n').take_while(|it| it.starts_with('#') && !it.starts_with("# pg_map"));
         mapping.insert_str(header.map(str::len).sum(), record);

@@ -138,6 +138,9 @@ impl Visit<'_> for SourceFile {
         self.identifiers.insert(identifier.to_string());
     }
 
+    /// `pub(crate)` imports nothing.
+    fn visit_visibility(&mut self, _: &Visibility) {}
+
     /// Modules within a file are tests, or lists of constants and re-exports.
     fn visit_item_mod(&mut self, _: &ItemMod) {}
 }

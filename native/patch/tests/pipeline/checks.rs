@@ -162,15 +162,3 @@ fn a_patch_that_changes_nothing_says_so_first() {
     assert!(first_line(app()).contains("CHANGES NOTHING"));
     assert!(first_line(app().entry("assets/a", "a")).starts_with("Verified patch"));
 }
-
-#[test]
-fn the_manual_lists_every_code_with_its_level() {
-    let manual = include_str!("../../../../docs/findings.md");
-    let rows = manual.split_once("## Codes").unwrap().1.lines().filter(|line| line.starts_with("| `"));
-    let mut listed: Vec<String> = rows.map(|row| row.split('|').skip(1).take(2).collect()).collect();
-    let mut known: Vec<String> =
-        Code::ALL.iter().map(|code| format!(" `{}`  {:?} ", code.name(), code.level()).to_lowercase()).collect();
-    listed.sort();
-    known.sort();
-    assert_eq!(listed, known);
-}

@@ -10,6 +10,7 @@ mod code;
 mod files;
 mod fixture;
 mod hardened;
+mod idle_settings;
 mod lines;
 mod loader;
 mod output;

@@ -11,6 +11,7 @@ mod dex_files;
 mod entries;
 mod equivalence;
 mod identity;
+mod idle_settings;
 mod libraries;
 mod loader;
 mod loader_changes;
@@ -32,6 +33,7 @@ use hotpatch_app::{Pair, Result};
 pub use self::base::{MOST_ENTRIES, too_many_entries};
 pub use self::before_release::{BaseCheck, check_before_release};
 pub use self::components::added_components;
+pub use self::idle_settings::is_blank;
 pub use self::waivers::apply_waivers;
 use crate::compare::Changes;
 
@@ -56,6 +58,7 @@ pub fn check(changes: &Changes<'_>) -> Result<Vec<Finding>> {
     unpatched::check(changes, &mut findings)?;
     entries::check(changes, &mut findings);
     check_against_code(changes, &mut findings)?;
+    idle_settings::check(changes, &mut findings);
     outputs::check(changes.settings, &mut findings);
     Ok(findings)
 }

@@ -2,19 +2,22 @@
 
 use hotpatch_app::finding::{Code, Finding};
 
-use crate::open::{REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, report_path};
+use crate::open::{PATCH_MAPPING, REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, output_path, report_path};
 
 pub(super) fn check(settings: &Settings<'_>, findings: &mut Vec<Finding>) {
     let request = settings.request;
     let mut not_written = Vec::new();
     if settings.key.is_none() {
-        not_written.push((settings.patch_path(SIGNED_PATCH), "this run signs nothing"));
+        not_written.push((output_path(request, SIGNED_PATCH), "this run signs nothing"));
     }
     if !settings.wants_smallest() {
-        not_written.push((settings.patch_path(SMALLEST_PATCH), "this run does not write that form"));
+        not_written.push((output_path(request, SMALLEST_PATCH), "this run does not write that form"));
     }
     if request.skip_reports {
         not_written.push((report_path(request, REPORT_JSON), "this run writes no reports"));
+    }
+    if request.skip_reports || request.new_mapping.is_none() {
+        not_written.push((output_path(request, PATCH_MAPPING), "this run keeps no mapping"));
     }
     for (path, why) in not_written {
         if !request.dry_run && path.exists() {

@@ -4,8 +4,9 @@ use hotpatch_app::finding::{BY_WAIVER, Code, Finding, Level};
 
 use crate::open::{Request, Waiver};
 
-/// Tinker refuses these whatever `ignoreWarning` says, so a script that sets it has never agreed to them.
-const NEED_OWN_WAIVER: [Code; 3] = [Code::LoaderDependencyChanged, Code::LoaderSharesState, Code::LoaderSharesType];
+/// A script that sets `ignoreWarning` has never agreed to these: Tinker refuses the first three whatever it says.
+const NEED_OWN_WAIVER: [Code; 4] =
+    [Code::LoaderDependencyChanged, Code::LoaderSharesState, Code::LoaderSharesType, Code::DynamicFeature];
 
 /// Applies the request's waivers, and puts the gravest findings first.
 pub fn apply_waivers(mut findings: Vec<Finding>, request: &Request) -> Vec<Finding> {

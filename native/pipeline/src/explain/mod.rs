@@ -28,6 +28,7 @@ pub use self::logs::log_of;
 use self::logs::tinker_logs;
 use self::report::{Change, Counts, Document, Report, Verdict, empty_report, grouped, input, output, rendered, sha256};
 use crate::compare::Changes;
+use crate::open::output_path;
 use crate::package::Patches;
 
 /// What the steps from `check` to `verify` came to.
@@ -106,7 +107,8 @@ fn with_patches(mut report: Report, patches: Patches, changes: &Changes<'_>) -> 
     if settings.request.dry_run {
         return Ok(without_files(report, Verdict::Checked));
     }
-    report.outputs = patches.all().map(|form| output(settings.patch_path(form.label()), form.bytes())).collect();
+    report.outputs =
+        patches.all().map(|form| output(output_path(settings.request, form.label()), form.bytes())).collect();
     let (mut documents, mut unpacked) = (Vec::new(), BTreeMap::new());
     if !settings.request.skip_reports {
         documents.extend(rendered(&report).into_iter().chain(tinker_logs(&report, &contents, changes.base)));

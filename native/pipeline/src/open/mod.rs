@@ -8,8 +8,8 @@ use hotpatch_app::{Pair, Result};
 
 pub use self::request::{CustomDiff, DexMode, Request, ResourceMode, Waiver};
 pub use self::settings::{
-    REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, UNSIGNED_PATCH, parse_release, parse_size, report_path,
-    require_file, scope_of,
+    PATCH_MAPPING, REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, UNSIGNED_PATCH, output_path, parse_release,
+    parse_size, report_path, require_file, scope_of,
 };
 
 pub struct Opened<'a> {

@@ -16,6 +16,8 @@ use super::request::{Request, Signing, Waiver};
 pub const UNSIGNED_PATCH: &str = "patch_unsigned.apk";
 pub const SIGNED_PATCH: &str = "patch_signed.apk";
 pub const SMALLEST_PATCH: &str = "patch_signed_7zip.apk";
+/// Not plain `mapping.txt`, which could be the only copy of a base's.
+pub const PATCH_MAPPING: &str = "patch_mapping.txt";
 pub const REPORT_JSON: &str = "report.json";
 
 pub struct Settings<'a> {
@@ -47,15 +49,15 @@ impl<'a> Settings<'a> {
         })
     }
 
-    /// Where one form of the patch goes.
-    pub fn patch_path(&self, name: &str) -> PathBuf {
-        self.request.output_dir.join(format!("{}{name}", self.request.output_prefix))
-    }
-
     /// Whether `patch_signed_7zip.apk` is written, and time spent on it.
     pub fn wants_smallest(&self) -> bool {
         self.key.is_some() && !self.request.skip_seven_zip
     }
+}
+
+/// Where one form of the patch goes, or its mapping.
+pub fn output_path(request: &Request, name: &str) -> PathBuf {
+    request.output_dir.join(format!("{}{name}", request.output_prefix))
 }
 
 /// Where a report or a log goes.

@@ -97,7 +97,10 @@ fn ignore_warning_leaves_the_errors_that_are_marked_and_a_waiver_leaves_none() {
     assert!(codes(&all).contains("animation-changed"), "{all:?}");
 
     let left = refusals(&project.report(2, "diff base.apk fix.apk --ignore-warning"));
-    assert_documented("errors that need their own waiver", &documented_as(OWN_WAIVER), &codes(&left));
+    let mut marked = documented_as(OWN_WAIVER);
+    // Only the plugin finds this one, and its OtherApksTest tries it.
+    assert!(marked.remove("dynamic-feature"));
+    assert_documented("errors that need their own waiver", &marked, &codes(&left));
     project.expect(0, &format!("diff base.apk fix.apk{}", waivers(&all)));
 }
 

@@ -97,6 +97,9 @@ internal class AgpInternals(
         return parameters?.any { "--stable-ids" in it.toString() } == true
     }
 
+    /** The Gradle paths of the app's dynamic feature modules. */
+    fun dynamicFeatures(): List<String> = (android.read("dynamicFeatures") as? Iterable<*>)?.map { "$it" }.orEmpty()
+
     /** The uncompiled `res` folders of the variant and of its libraries. */
     fun resourceDirs(): List<Any> {
         val artifactType = Attribute.of("artifactType", String::class.java)

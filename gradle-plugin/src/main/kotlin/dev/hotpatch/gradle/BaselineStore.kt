@@ -3,6 +3,7 @@ package dev.hotpatch.gradle
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.given
 import org.gradle.api.Project
+import org.gradle.api.provider.Provider
 import java.io.File
 
 /** Where archived releases lie. Gradle needs the paths as task inputs, before the core may be loaded. */
@@ -12,12 +13,16 @@ internal class BaselineStore(
 ) {
     val root: File get() = project.file(given(settings.baselineFolder) ?: DEFAULT_FOLDER)
 
-    /** The ids that `-Pbaseline` names. */
+    /** The `--baseline` of each task that has been created. Gradle fills them in after it has run the scripts. */
+    val options: MutableList<Provider<String>> = mutableListOf()
+
+    /** The ids that `--baseline` names, or else `-Pbaseline`. */
     val wanted: List<String>
         get() {
-            val ids = project.providers.gradleProperty("baseline").getOrElse("")
-            return ids
-                .split(',')
+            val given = options.mapNotNull { it.orNull }
+            return given
+                .ifEmpty { listOf(project.providers.gradleProperty("baseline").getOrElse("")) }
+                .flatMap { it.split(',') }
                 .map(String::trim)
                 .filter(String::isNotEmpty)
                 .distinct()

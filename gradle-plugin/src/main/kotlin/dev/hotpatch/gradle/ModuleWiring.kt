@@ -5,6 +5,7 @@ import com.android.build.api.variant.ApplicationVariant
 import dev.hotpatch.gradle.core.Core
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.tasks.CoreTask
+import dev.hotpatch.gradle.tasks.PatchAllFlavorsTask
 import org.gradle.api.Action
 import org.gradle.api.Project
 
@@ -17,6 +18,7 @@ internal class ModuleWiring(
 ) {
     private val components = project.extensions.getByType(ApplicationAndroidComponentsExtension::class.java)
     private val variants = mutableMapOf<String, ApplicationVariant>()
+    private val choices = mutableMapOf<String, VariantChoices>()
 
     fun wire() {
         project.tasks.withType(CoreTask::class.java).configureEach {
@@ -31,8 +33,8 @@ internal class ModuleWiring(
     private fun wireVariant(variant: ApplicationVariant) {
         if (!settings.tinkerEnable) return
         variants[variant.name] = variant
-        val choices = VariantChoices(project, settings, variant, variants)
-        VariantWiring(project, settings, variant, choices, components.pluginVersion).wire()
+        choices[variant.name] = VariantChoices(project, settings, variant, variants)
+        VariantWiring(project, settings, variant, choices.getValue(variant.name), components.pluginVersion).wire()
     }
 
     private fun finish() {
@@ -57,7 +59,8 @@ internal class ModuleWiring(
         val name = "tinkerPatchAllFlavor${buildType.capitalised()}"
         // Scripts copied from Tinker's sample define this task themselves.
         if (name in project.tasks.names) return
-        project.tasks.register(name) { task ->
+        project.tasks.register(name, PatchAllFlavorsTask::class.java) { task ->
+            for (flavor in flavors) choices.getValue(flavor.name).acceptOption(task.baseline)
             task.group = TASK_GROUP
             task.description = "Builds the patch of every flavor, for $buildType."
             task.dependsOn(flavors.map { "tinkerPatch${it.name.capitalised()}" })

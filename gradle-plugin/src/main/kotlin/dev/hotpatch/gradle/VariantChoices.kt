@@ -27,6 +27,7 @@ internal class VariantChoices(
     private val own: VariantSettings? get() = settings.variants[variant.name]
     private val oldApk: Any? get() = unlessBaseline(own?.oldApk ?: settings.oldApk)
     private val newApk: Any? get() = given(own?.newApk ?: settings.newApk)
+    private val shippedApk: Any? get() = given(own?.shippedApk ?: settings.shippedApk)
     private val applyMapping: Any? get() = unlessBaseline(own?.applyMapping ?: settings.buildConfig.applyMapping)
     private val symbols: Any?
         get() = unlessBaseline(own?.applyResourceMapping ?: settings.buildConfig.applyResourceMapping)
@@ -42,13 +43,16 @@ internal class VariantChoices(
             if (id is Provider<*>) id.map(Any::toString).orElse("") else project.provider(id::toString)
         }
 
+    val shippedApks: FileCollection = path { shippedApk }
+
     val applyResourceMapping: FileCollection = path { symbols }
 
     val newApks: FileCollection = path { newApk ?: variant.artifacts.get(SingleArtifact.APK) }
 
     val ownMapping: FileCollection = path { mappingOf(variant) }
 
-    val newMapping: FileCollection = path { if (buildsNewApk) mappingOf(variant) else null }
+    /** With `shippedApk`, `newApk` is this build after the same step. */
+    val newMapping: FileCollection = path { if (buildsNewApk || shippedApk != null) mappingOf(variant) else null }
 
     val oldMapping: FileCollection = path { baseVariant()?.let(::mappingOf) ?: applyMapping }
 
@@ -65,6 +69,17 @@ internal class VariantChoices(
                     .resolve(variant.buildType.orEmpty())
             },
         )
+
+    fun acceptOption(baseline: Provider<String>) {
+        store.options += baseline.map(::requireUnreadBase)
+    }
+
+    private fun requireUnreadBase(ids: String): String {
+        if (!settings.packageConfig.hasReadBase) return ids
+        throw GradleException(
+            "packageConfig has read the old APK before Gradle passed on --baseline. Use \"-Pbaseline=$ids\".",
+        )
+    }
 
     fun describeId(
         id: BuiltId,
@@ -86,7 +101,7 @@ internal class VariantChoices(
         base.fromVariant.set(project.provider { baseVariant() != null })
     }
 
-    /** `-Pbaseline` replaces whatever the script says about the base. */
+    /** A baseline replaces whatever the script says about the base. */
     private fun <T : Any> unlessBaseline(setting: T?): T? = given(setting).takeIf { store.wanted.isEmpty() }
 
     private fun baseVariant(): ApplicationVariant? {

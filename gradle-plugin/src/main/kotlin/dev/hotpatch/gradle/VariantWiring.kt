@@ -74,7 +74,7 @@ internal class VariantWiring(
 
     private fun pinIds() {
         val ids = intermediate("public.txt")
-        val marksPublic = "${project.findProperty("tinker.aapt2.public")}".trim().toBoolean()
+        val marksPublic = project.ownProperty("tinker.aapt2.public")?.trim().toBoolean()
         val publics = intermediate("values_tinker_public.arsc.flat").takeIf { marksPublic }
         val task =
             register<PinIdsTask>("tinkerProcess${suffix}ResourceId", "Pins the base's resource ids") {
@@ -147,6 +147,7 @@ internal class VariantWiring(
                 loader.set(project.provider(::loaderPatterns))
                 runtime.set(project.provider { given(settings.runtime) })
                 waivers.set(project.provider(settings.waivers::toList))
+                dynamicFeatures.set(project.provider(agp::dynamicFeatures))
                 diagnosis.set(intermediate("doctor.txt"))
             }
         val doctor =
@@ -161,6 +162,7 @@ internal class VariantWiring(
         val built = variant
         register<ArchiveTask>("tinkerArchive$suffix", "Stores this build as a baseline for later patches") {
             dependsOn("assemble$suffix")
+            choices.acceptOption(baseline)
             variant.set(built.name)
             choices.describeId(builtId)
             apks.set(built.artifacts.get(SingleArtifact.APK))
@@ -185,7 +187,10 @@ internal class VariantWiring(
         register<MakePatchTask>("tinkerPatch$suffix", "Builds the patch from the base to this build") {
             dependsOn(checkBase, Callable { if (choices.buildsNewApk) listOf("assemble$suffix") else listOf() })
             choices.describeBase(base)
+            choices.acceptOption(baseline)
+            shippedApks.from(choices.shippedApks)
             newApks.from(choices.newApks)
+            dynamicFeatures.set(project.provider { if (choices.buildsNewApk) agp.dynamicFeatures() else listOf() })
             choices.describeId(builtId, choices::buildsNewApk)
             oldMapping.from(choices.oldMapping)
             newMapping.from(choices.newMapping)
@@ -237,3 +242,7 @@ internal class VariantWiring(
             it.configure()
         }
 }
+
+/** The module's own `ext` or a Gradle property. `findProperty` would read the parent, which isolated projects forbid. */
+private fun Project.ownProperty(name: String): String? =
+    with(extensions.extraProperties) { if (has(name)) get(name)?.toString() else providers.gradleProperty(name).orNull }

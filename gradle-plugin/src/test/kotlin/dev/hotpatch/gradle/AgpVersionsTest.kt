@@ -1,7 +1,6 @@
 package dev.hotpatch.gradle
 
 import org.junit.Assert.assertEquals
-import org.junit.Assert.assertFalse
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
@@ -10,18 +9,23 @@ import org.junit.runners.Parameterized
 
 @RunWith(Parameterized::class)
 class AgpVersionsTest(
-    private val agp: String,
+    private val tools: BuildTools,
 ) {
     @get:Rule
     val folder = TemporaryFolder()
 
     @Test
     fun `an archived release with splits gets a patch for each APK`() {
-        val app = AndroidApp(folder.root, agp)
+        val app = AndroidApp(folder.root, tools)
         for (abi in listOf("x86_64", "arm64-v8a")) app.write("src/main/jniLibs/$abi/libshop.so", "$abi code")
+        // Lambdas of one shape are what R8 merges first.
+        val lambdas = (1..4).joinToString { "() -> System.out.println($it)" }
+        app.write("src/main/java/ex/Jobs.java", "package ex; class Jobs { static Runnable[] all = { $lambdas }; }")
+        app.write("jobs.pro", "-keep class ex.Jobs { *; }")
         app.script(
             """
             $FULL_R8
+            android.buildTypes.release.proguardFile 'jobs.pro'
             if (file('helper.pro').exists()) android.buildTypes.release.proguardFile 'helper.pro'
             android.splits.abi { enable = true; reset(); include 'x86_64', 'arm64-v8a'; universalApk = true }
             tinkerPatch.buildConfig { tinkerId = property('id'); appendOutputNameToTinkerId = true }
@@ -36,12 +40,14 @@ class AgpVersionsTest(
         app.write("src/main/java/aa/Helper.java", "package aa; public class Helper {}")
         app.write("helper.pro", "-keep,allowobfuscation class aa.Helper")
         app.write("src/main/jniLibs/x86_64/libshop.so", "fixed x86_64 code")
-        app.build("tinkerPatchRelease", "-Pid=2", "-Pbaseline=1")
+        app.build("tinkerPatchRelease", "--baseline=1", "-Pid=2")
 
         val baseline = app.file("tinker-baselines/1/release")
         val mapping = baseline.resolve("mapping.txt").readText()
         assertContains(mapping, "ShareTinkerInternals -> ", "mapping=none classes=stable names=stable")
-        assertFalse("\$r8\$classId" in mapping)
+        val merges = !tools.hasAgp("8.3")
+        assertEquals(merges, "\$r8\$classId" in mapping)
+        assertEquals(output, merges, "stableClasses cannot stop this R8" in output)
         val fixMapping = app.file("build/outputs/mapping/release/mapping.txt").readText()
         assertContains(fixMapping, "aa.Helper -> aa.")
         assertEquals(listOf<String>(), classLines(mapping) - classLines(fixMapping).toSet())
@@ -62,7 +68,7 @@ class AgpVersionsTest(
 
     companion object {
         @JvmStatic
-        @Parameterized.Parameters(name = "AGP {0}")
-        fun versions(): List<String> = setting("agpVersions").split(",")
+        @Parameterized.Parameters(name = "{0}")
+        fun tools(): List<BuildTools> = BuildTools.chosen(listOf(BuildTools("8.9", "7.4.2"), BuildTools.CURRENT))
     }
 }

@@ -6,7 +6,6 @@ import org.junit.Assert.assertEquals
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
-import java.io.File
 
 class BaselineTest {
     @get:Rule
@@ -23,9 +22,6 @@ class BaselineTest {
             """,
         )
         // As the `plugins { }` block applies it, through the published marker.
-        val repository = "maven { url = '${File(setting("repository")).toURI()}' }"
-        val settings = app.file("settings.gradle")
-        settings.writeText("pluginManagement { repositories { $repository } }\n${settings.readText()}")
         app.edit("build.gradle", "classpath 'dev.hotpatch:", "// ")
         app.edit("build.gradle", "apply plugin: 'hotpatch'", "")
         val plugins = "plugins { id('dev.hotpatch') version '${setting("version")}' }"
@@ -41,7 +37,7 @@ class BaselineTest {
         assertArrayEquals(archived, first.readBytes())
         assertEquals(listOf("debug"), namesIn(app.file("tinker-baselines/v%2F1")))
         app.build("tinkerArchiveDebug", "-Pid=unpinned")
-        app.build("tinkerArchiveDebug", "-Pid=2", "-Pbaseline=v/1")
+        app.build("tinkerArchiveDebug", "--baseline=v/1", "-Pid=2")
 
         app.fix()
         app.build("tinkerPatchDebug", "-Pid=3", "-Pbaseline=v/1, 2")
@@ -69,14 +65,16 @@ class BaselineTest {
         app.script(
             """
             android.flavorDimensions 'price', 'shop'
-            android.productFlavors { free { dimension 'price' }; paid { dimension 'price' }; web { dimension 'shop' } }
+            android.productFlavors {
+                free { dimension = 'price' }; paid { dimension = 'price' }; web { dimension = 'shop' }
+            }
             tinkerPatch { oldApk = providers.gradleProperty('old'); buildConfig { tinkerId = property('id') } }
             """,
         )
         val baseOf = { flavor: String -> app.file("tinker-baselines/1/${flavor}WebDebug/shop-$flavor-web-debug.apk") }
         app.build("tinkerArchiveFreeWebDebug", "tinkerArchivePaidWebDebug", "-Pid=1")
         app.fix()
-        val result = app.build("tinkerPatchAllFlavorDebug", "-Pid=2", "-Pbaseline=1")
+        val result = app.build("tinkerPatchAllFlavorDebug", "--baseline=1", "-Pid=2")
         result.assertOutcome(SUCCESS, "tinkerPatchFreeWebDebug", "tinkerPatchPaidWebDebug")
         for (flavor in listOf("free", "paid")) {
             val outputs = app.file("build/outputs/apk/${flavor}Web")

@@ -16,7 +16,7 @@ class ReleaseTest {
 
     @Test
     fun `a fix gets the ids and names of its base`() {
-        val app = AndroidApp(folder.root)
+        val app = AndroidApp(folder.root, BuildTools.OF_2024)
         app.script(
             """
             $FULL_R8

@@ -15,7 +15,7 @@ class TinkerScriptTest {
 
     @Test
     fun `every setting, with ids from R txt and ready-made APKs, for Android 4`() {
-        val app = AndroidApp(folder.root)
+        val app = AndroidApp(folder.root, BuildTools.OF_2024)
         app.write("own.pro", "-keep class ex.Main")
         app.script(
             """
@@ -123,7 +123,7 @@ class TinkerScriptTest {
 
     @Test
     fun `mistakes get a message with the remedy`() {
-        val app = AndroidApp(folder.root)
+        val app = AndroidApp(folder.root, BuildTools.OF_2024)
         app.script(
             """
             tinkerPatch.tinkerEnable = !project.hasProperty('off')

@@ -88,4 +88,17 @@ fun assertTinkerAccepts(
     assertEquals(verdict, facts.getValue("base_signer"), facts["signer"])
 }
 
+/** The lines that [apk] prints on ART in these steps. `native/testkit/examples/phone.rs` lists the steps. */
+fun onArt(
+    apk: File,
+    vararg steps: String,
+): List<String> {
+    val command = listOf(setting("cargo")) + "run --quiet --locked --example phone --".split(" ") + apk.path + steps
+    val builder = ProcessBuilder(command).directory(File("..")).redirectError(ProcessBuilder.Redirect.INHERIT)
+    val process = builder.start()
+    val lines = process.inputStream.bufferedReader().readLines()
+    assertEquals("$command failed after $lines", 0, process.waitFor())
+    return lines
+}
+
 fun namesIn(folder: File): List<String> = folder.list().orEmpty().sorted()

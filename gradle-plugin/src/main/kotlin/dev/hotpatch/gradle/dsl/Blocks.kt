@@ -150,6 +150,7 @@ abstract class VariantSettings
         var tinkerId: Any? by lock.setting(null)
         var oldApk: Any? by lock.setting(null)
         var newApk: Any? by lock.setting(null)
+        var shippedApk: Any? by lock.setting(null)
         var baseVariant: String? by lock.setting(null)
         var applyMapping: Any? by lock.setting(null)
         var applyResourceMapping: Any? by lock.setting(null)

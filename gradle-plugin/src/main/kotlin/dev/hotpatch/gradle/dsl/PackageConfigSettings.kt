@@ -19,6 +19,8 @@ abstract class PackageConfigSettings
         internal val general: MutableMap<String, Any?> = mutableMapOf()
         internal val byApk: MutableMap<String, MutableMap<String, Any?>> = mutableMapOf()
 
+        internal var hasReadBase: Boolean = false
+
         /** Adds a pair. The value is text, a number or a provider. */
         fun configField(
             name: String,
@@ -65,10 +67,14 @@ abstract class PackageConfigSettings
             pairs.mapValues { textOf(it.value).orEmpty() }
 
         private fun base(): File {
+            hasReadBase = true
             val settings = project.extensions.getByType(TinkerPatchExtension::class.java)
             return BaselineStore(project, settings).firstWanted()
                 ?: project.files(project.inputPath(settings.oldApk)).firstOrNull()
-                ?: throw GradleException("packageConfig reads the old APK, but oldApk is not set. Set it first.")
+                ?: throw GradleException(
+                    "packageConfig reads the old APK, but oldApk is not set. Set it first, or use -Pbaseline, " +
+                        "because --baseline comes too late for a script.",
+                )
         }
 
         private fun read(

@@ -26,6 +26,9 @@ abstract class TinkerPatchExtension
         /** A ready-made fixed APK, or a directory of them, in place of the variant's own. */
         var newApk: Any? by lock.setting("")
 
+        /** The base as users have it, if a step such as AndResGuard rewrote it. [newApk] is then the rewritten fix. */
+        var shippedApk: Any? by lock.setting("")
+
         /** A variant of this module whose APK is the base of the others. [oldApk] takes priority. */
         var baseVariant: String? by lock.setting(null)
 

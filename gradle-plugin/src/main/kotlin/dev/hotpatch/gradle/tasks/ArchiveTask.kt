@@ -18,7 +18,9 @@ import org.gradle.api.tasks.UntrackedTask
 import java.io.File
 
 @UntrackedTask(because = "A baseline cannot be built again, so Gradle must never replace or clean one")
-internal abstract class ArchiveTask : CoreTask() {
+internal abstract class ArchiveTask :
+    CoreTask(),
+    BaselineOption {
     @get:Input
     abstract val variant: Property<String>
 

@@ -39,6 +39,9 @@ internal abstract class DiagnoseTask : CoreTask() {
     @get:Input
     abstract val waivers: ListProperty<Map<String, String>>
 
+    @get:Input
+    abstract val dynamicFeatures: ListProperty<String>
+
     @get:OutputFile
     abstract val diagnosis: RegularFileProperty
 
@@ -51,6 +54,7 @@ internal abstract class DiagnoseTask : CoreTask() {
             "patterns" to loader.get(),
             "runtime" to runtime.orNull,
             "waivers" to waivers.get(),
+            "dynamicFeatures" to dynamicFeatures.get(),
             "output" to diagnosis.path,
         )
     }

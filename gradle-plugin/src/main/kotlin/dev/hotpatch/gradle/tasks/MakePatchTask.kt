@@ -1,9 +1,11 @@
 package dev.hotpatch.gradle.tasks
 
 import groovy.json.JsonSlurper
+import org.gradle.api.GradleException
 import org.gradle.api.file.ConfigurableFileCollection
 import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFileProperty
+import org.gradle.api.provider.ListProperty
 import org.gradle.api.provider.MapProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
@@ -19,13 +21,22 @@ import org.gradle.api.tasks.PathSensitivity
 import org.gradle.api.tasks.TaskAction
 
 @CacheableTask
-internal abstract class MakePatchTask : CoreTask() {
+internal abstract class MakePatchTask :
+    CoreTask(),
+    BaselineOption {
     @get:Nested
     abstract val base: BaseInputs
 
     @get:InputFiles
     @get:PathSensitive(PathSensitivity.RELATIVE)
+    abstract val shippedApks: ConfigurableFileCollection
+
+    @get:InputFiles
+    @get:PathSensitive(PathSensitivity.RELATIVE)
     abstract val newApks: ConfigurableFileCollection
+
+    @get:Input
+    abstract val dynamicFeatures: ListProperty<String>
 
     @get:Nested
     abstract val builtId: BuiltId
@@ -78,6 +89,14 @@ internal abstract class MakePatchTask : CoreTask() {
         outputs.doNotCacheIf("The custom diff command is not tracked") { runsCustomDiff.get() }
     }
 
+    /** Scripts that pass their APK through AndResGuard set this on Tinker's task. */
+    fun setBuildApkPath(path: Any?): Unit =
+        throw GradleException(
+            "$name has no buildApkPath to set to $path. Set tinkerPatch.newApk to the rewritten fix, and " +
+                "tinkerPatch.shippedApk to the rewritten base. See \"An APK that a later step rewrites\" in " +
+                "hotpatch's docs/releasing.md.",
+        )
+
     @TaskAction
     fun make() {
         val paths =
@@ -91,6 +110,8 @@ internal abstract class MakePatchTask : CoreTask() {
         core.get().run(
             "makePatches",
             "base" to base.toArgument(),
+            "shippedApks" to shippedApks.pathOrNull,
+            "dynamicFeatures" to dynamicFeatures.get(),
             "newApks" to newApks.pathOrNull,
             "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,

@@ -1,0 +1,1 @@
+-keep class ex.shop.Probe { public static *; public static *** *(...); }

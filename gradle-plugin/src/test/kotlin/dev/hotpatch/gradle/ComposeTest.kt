@@ -1,0 +1,60 @@
+package dev.hotpatch.gradle
+
+import org.junit.Assert.assertArrayEquals
+import org.junit.Assert.assertEquals
+import org.junit.Assert.assertFalse
+import org.junit.Rule
+import org.junit.Test
+import org.junit.rules.TemporaryFolder
+import org.junit.runner.RunWith
+import org.junit.runners.Parameterized
+
+/** A project as Android Studio makes one: Kotlin scripts, a version catalog, two modules, Compose and coroutines. */
+@RunWith(Parameterized::class)
+class ComposeTest(
+    private val tools: BuildTools,
+) {
+    @get:Rule
+    val folder = TemporaryFolder()
+
+    @Test
+    fun `a fix to a composable and to a suspend function runs on ART`() {
+        val shop = GradleProject("compose", folder.root, tools)
+        shop.edit("gradle/libs.versions.toml", "@AGP@", tools.agp)
+        shop.edit("gradle/libs.versions.toml", "@HOTPATCH@", setting("version"))
+        if (!tools.hasAgp("9.0")) {
+            for (module in listOf("app", "cart")) {
+                shop.edit("$module/build.gradle.kts", "// From AGP 9, Kotlin is built in.", "kotlin(\"android\")")
+            }
+        }
+        assertContains(shop.build("tinkerArchiveRelease").output, "app-release.apk can be patched.")
+
+        shop.edit("app/build.gradle.kts", "tinkerId = \"1.0.0\"", "tinkerId = \"1.0.0-fix\"")
+        shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "prices.drop(1)", "prices")
+        shop.edit("app/src/main/kotlin/ex/shop/MainActivity.kt", "Totl", "Total")
+        shop.build("tinkerPatchRelease", "--baseline=1.0.0")
+
+        val base = shop.file("app/tinker-baselines/1.0.0/release/app-release.apk")
+        val outputs = shop.file("app/build/outputs")
+        val fix = outputs.resolve("apk/release/app-release.apk")
+        val patch = outputs.resolve("apk/tinkerPatch/release/app-release-patch_signed.apk")
+        println("The patch has ${patch.length()} bytes, and the base ${base.length()}.")
+        assertArrayEquals(
+            outputs.resolve("mapping/release/mapping.txt").readBytes(),
+            patch.resolveSibling("app-release-patch_mapping.txt").readBytes(),
+        )
+
+        val total = "call=ex.shop.Probe#total"
+        val seen = onArt(base, total, "install=$patch", total, "verify=$fix")
+        assertEquals(listOf("5", "12"), seen.take(2))
+        assertEquals(onArt(fix, "verify=$fix"), seen.drop(2))
+        assertFalse("$seen", seen.any { it.startsWith("rejected") })
+    }
+
+    companion object {
+        /** These AndroidX libraries need AGP 8.9.1. */
+        @JvmStatic
+        @Parameterized.Parameters(name = "{0}")
+        fun tools(): List<BuildTools> = BuildTools.chosen(listOf(BuildTools.CURRENT)).filter { it.hasAgp("8.9.1") }
+    }
+}

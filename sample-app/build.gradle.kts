@@ -1,0 +1,73 @@
+plugins {
+    alias(libs.plugins.android.application)
+    id("dev.hotpatch")
+}
+
+android {
+    namespace = "dev.hotpatch.sample"
+    compileSdk = 34
+
+    defaultConfig {
+        minSdk = 21
+        // Tinker 1.9.14 dates from Android 9. A newer target needs a newer Tinker.
+        targetSdk = 28
+        versionCode = 1
+        versionName = "1.0"
+    }
+
+    buildTypes {
+        // The fix, from src/release.
+        release {
+            isMinifyEnabled = true
+            proguardFiles(getDefaultProguardFile("proguard-android-optimize.txt"), "proguard-rules.pro")
+            // A real app uses its release key. The patch is signed with the same one.
+            signingConfig = signingConfigs["debug"]
+        }
+        // The faulty release that users have, from src/shipped.
+        create("shipped") {
+            initWith(getByName("release"))
+            matchingFallbacks += "release"
+        }
+    }
+
+    sourceSets.named("debug") {
+        kotlin.directories += "src/release/kotlin"
+        res.directories += "src/release/res"
+    }
+
+    lint {
+        // Lint needs a full Android SDK.
+        checkReleaseBuilds = false
+    }
+}
+
+kotlin.compilerOptions {
+    allWarningsAsErrors = true
+}
+
+tinkerPatch {
+    buildConfig {
+        tinkerId = "1.0-fix1"
+    }
+    res {
+        mode = providers.gradleProperty("resources").getOrElse("full")
+    }
+    variant("shipped") {
+        tinkerId = "1.0"
+    }
+    // A real app names an archived release, with --baseline.
+    variant("release") {
+        baseVariant = "shipped"
+    }
+}
+
+dependencies {
+    implementation(libs.tinker)
+    // Only for patches in overlay mode. A real app takes dev.hotpatch:hotpatch-overlay-runtime.
+    implementation(project(":overlay-runtime"))
+}
+
+// The sample's tests are in :device-test, and lint needs a full Android SDK.
+tasks.check {
+    setDependsOn(listOf(":device-test:check"))
+}

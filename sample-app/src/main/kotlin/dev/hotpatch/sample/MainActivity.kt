@@ -1,0 +1,81 @@
+package dev.hotpatch.sample
+
+import android.app.Activity
+import android.content.Intent
+import android.net.Uri
+import android.os.Bundle
+import android.os.Process
+import android.util.Log
+import android.view.View
+import android.widget.TextView
+import android.widget.Toast
+import com.tencent.tinker.lib.tinker.Tinker
+import com.tencent.tinker.lib.tinker.TinkerInstaller
+import com.tencent.tinker.loader.shareutil.ShareTinkerInternals
+import java.io.File
+import java.io.IOException
+import kotlin.concurrent.thread
+
+private const val PICK_PATCH = 1
+
+/** Shows an order, and lets the user load and remove a patch. A real app would download the patch instead. */
+class MainActivity : Activity() {
+    override fun onCreate(state: Bundle?) {
+        super.onCreate(state)
+        setContentView(R.layout.main)
+
+        title = Order.heading(this)
+        findViewById<TextView>(R.id.total).text = Order.summary(this)
+        findViewById<TextView>(R.id.status).text = status()
+
+        findViewById<View>(R.id.load_patch).setOnClickListener { pickPatch() }
+        findViewById<View>(R.id.remove_patch).setOnClickListener { removePatch() }
+        findViewById<View>(R.id.quit).setOnClickListener { quit() }
+    }
+
+    override fun onActivityResult(
+        request: Int,
+        result: Int,
+        data: Intent?,
+    ) {
+        val document = data?.data ?: return
+        if (request == PICK_PATCH && result == RESULT_OK) thread(name = "load-patch") { loadPatch(document) }
+    }
+
+    private fun status(): String {
+        val tinker = Tinker.with(applicationContext)
+        if (!tinker.isTinkerLoaded) return getString(R.string.status_unpatched)
+        return getString(R.string.status_patched, tinker.tinkerLoadResultIfPresent.currentVersion)
+    }
+
+    private fun pickPatch() {
+        val pick = Intent(Intent.ACTION_OPEN_DOCUMENT).addCategory(Intent.CATEGORY_OPENABLE).setType("*/*")
+        startActivityForResult(pick, PICK_PATCH)
+    }
+
+    /** Tinker installs from a path, in a process of its own, and reports to [PatchResultService]. */
+    private fun loadPatch(document: Uri) {
+        val patch = File(cacheDir, "incoming.apk")
+        try {
+            val source = contentResolver.openInputStream(document) ?: throw IOException("Its provider has crashed")
+            source.use { patch.outputStream().use(source::copyTo) }
+        } catch (error: IOException) {
+            Log.w("sample", "Cannot copy $document", error)
+            runOnUiThread { Toast.makeText(this, R.string.patch_unreadable, Toast.LENGTH_LONG).show() }
+            return
+        }
+        TinkerInstaller.onReceiveUpgradePatch(applicationContext, patch.path)
+    }
+
+    private fun removePatch() {
+        TinkerInstaller.cleanPatch(applicationContext)
+        Toast.makeText(this, R.string.patch_removed, Toast.LENGTH_LONG).show()
+    }
+
+    /** A patch comes and goes only when the process starts. */
+    private fun quit() {
+        finishAndRemoveTask()
+        ShareTinkerInternals.killAllOtherProcess(this)
+        Process.killProcess(Process.myPid())
+    }
+}

@@ -1,0 +1,12 @@
+package dev.hotpatch.sample
+
+object Checkout {
+    @JvmStatic
+    fun totalCents(
+        priceCents: Int,
+        discountPercent: Int,
+    ): Int {
+        val discountCents = priceCents * discountPercent / 100
+        return priceCents - discountCents
+    }
+}
