@@ -40,8 +40,8 @@ pub enum PrepareError {
     BadDexMode(String),
 
     #[error(
-        "there is no base to patch for {variant}. Pass -Pbaseline=<id> for an archived release, or set \
-         tinkerPatch.oldApk to the APK that users have installed."
+        "there is no base to patch for {variant}. Name an archived release with --baseline=<id> or -Pbaseline=<id>, \
+         or set tinkerPatch.oldApk to the APK that users have installed."
     )]
     NoBase { variant: String },
     #[error("{} does not exist. Set {setting} to an APK, or to a folder of them.", path.display())]
