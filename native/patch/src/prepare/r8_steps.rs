@@ -16,7 +16,7 @@ use crate::{Error, steady_lines};
 pub(super) const NEW_PACKAGES: &str = "new_packages.pro";
 
 /// R8 adds it to a merged class, to tell which of the originals an object is.
-const FIELD_OF_MERGED_CLASSES: &str = " $r8$classId -> ";
+const FIELD_OF_MERGED_CLASSES: &str = "$r8$classId -> ";
 const STILL_MERGES: &str = "stableClasses cannot stop this R8 from merging classes, so a fix that adds a class or a \
                             lambda may need a large patch. Use the Android Gradle Plugin 8.3 or later, with R8 in \
                             Gradle's own process.";
