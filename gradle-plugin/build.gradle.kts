@@ -28,7 +28,7 @@ dependencies {
     testImplementation(gradleApi())
     testImplementation(kotlin("stdlib"))
     testImplementation("junit:junit:4.13.2")
-    testImplementation("com.android.tools.build:builder-model:8.5.2")
+    testImplementation("com.android.tools.build:builder-model:9.1.1")
 }
 
 java {

@@ -30,7 +30,7 @@ class ComposeTest(
         assertContains(shop.build("tinkerArchiveRelease").output, "app-release.apk can be patched.")
 
         shop.edit("app/build.gradle.kts", "tinkerId = \"1.0.0\"", "tinkerId = \"1.0.0-fix\"")
-        shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "prices.drop(1)", "prices")
+        shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "sum - price", "sum + price")
         shop.edit("app/src/main/kotlin/ex/shop/MainActivity.kt", "Totl", "Total")
         shop.build("tinkerPatchRelease", "--baseline=1.0.0")
 
@@ -46,7 +46,7 @@ class ComposeTest(
 
         val total = "call=ex.shop.Probe#total"
         val seen = onArt(base, total, "install=$patch", total, "verify=$fix")
-        assertEquals(listOf("5", "12"), seen.take(2))
+        assertEquals(listOf("-12", "12"), seen.take(2))
         assertEquals(onArt(fix, "verify=$fix"), seen.drop(2))
         assertFalse("$seen", seen.any { it.startsWith("rejected") })
     }

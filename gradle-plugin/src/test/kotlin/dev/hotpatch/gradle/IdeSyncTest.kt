@@ -68,6 +68,7 @@ class IdeSyncTest {
             for (variant in variants) {
                 controller.getModel(module, VariantDependencies::class.java, ModelBuilderParameter::class.java) {
                     it.variantName = variant
+                    it.additionalArtifactsInModel = false
                     it.dontBuildRuntimeClasspath = false
                     it.dontBuildUnitTestRuntimeClasspath = true
                     it.dontBuildScreenshotTestRuntimeClasspath = true

@@ -23,7 +23,7 @@ class KotlinDslTest {
             android {
                 namespace = "ex"
                 compileSdk = 34
-                defaultConfig { minSdk = 21 }
+                defaultConfig { applicationId = "ex.shop"; minSdk = 21 }
             }
             dependencies { implementation("com.tencent.tinker:tinker-android-lib:1.9.14") }
             tinkerPatch {

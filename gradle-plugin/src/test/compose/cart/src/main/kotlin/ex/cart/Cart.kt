@@ -9,7 +9,6 @@ class Cart(
 ) {
     suspend fun total(): Int {
         yield()
-        val counted = prices.drop(1)
-        return counted.asFlow().fold(0) { sum, price -> sum + price }
+        return prices.asFlow().fold(0) { sum, price -> sum - price }
     }
 }
