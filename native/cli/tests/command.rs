@@ -1,5 +1,7 @@
 //! Runs the real binary in a scratch folder.
 
+mod program;
+
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
@@ -62,7 +64,7 @@ impl Scratch {
     }
 
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hotpatch"));
+        let mut command = Command::new(program::path());
         command.current_dir(&self.0).args(line.split_whitespace());
         command.env("HOTPATCH_STORE_PASSWORD", "store-secret").env("HOTPATCH_KEY_PASSWORD", "key-secret");
         command

@@ -1,5 +1,7 @@
 //! `hotpatch ids`, judged by linking its files with the real aapt and aapt2, and by their own dumps.
 
+mod program;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
@@ -90,7 +92,7 @@ impl Project {
     /// Returns the warnings or the error.
     #[track_caller]
     fn ids(&self, line: &str, code: i32) -> String {
-        let [_, stderr] = self.run(Command::new(env!("CARGO_BIN_EXE_hotpatch")).arg("ids"), line, code);
+        let [_, stderr] = self.run(Command::new(program::path()).arg("ids"), line, code);
         stderr
     }
 

@@ -3,6 +3,9 @@
 mod bad_input;
 mod doctor;
 mod modes;
+mod paths;
+#[path = "../program/mod.rs"]
+mod program;
 mod reports;
 mod scratch;
 mod verify;

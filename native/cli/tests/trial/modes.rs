@@ -41,6 +41,18 @@ fn a_custom_command_makes_the_diffs() {
 }
 
 #[test]
+fn a_custom_command_takes_quoted_words_with_spaces() {
+    let scratch = with_section(
+        r#"<issue id="property">
+             <customPath value='sh "my tools/diff.sh"'/><customPathArgs value='--name="a  b" "" C:\x\'/>
+           </issue>"#,
+    );
+    scratch.write("my tools/diff.sh", r#"printf '%s|' "$1" "$2" "$3" > "$6""#);
+    scratch.expect(&format!("{DIFF} --config config.xml --runtime 1.9.15"), 0, &[]);
+    assert_eq!(scratch.text(PATCH, LIBRARY), r"--name=a  b||C:\x\|");
+}
+
+#[test]
 fn an_ark_patch_travels_if_it_exists() {
     let scratch = with_section(r#"<issue id="arkHot"><path value="."/><name value="ark.bin"/></issue>"#);
     let diff = format!("{DIFF} --config config.xml");

@@ -2,11 +2,12 @@ use std::process::Command;
 
 use serde_json::Value;
 
+use crate::program;
 use crate::scratch::{DIFF, PATCH, Scratch};
 
 /// What the command shows on a terminal, which `script` provides.
 fn on_terminal(scratch: &Scratch, prefix: &str, flags: &str) -> String {
-    let line = format!("TERM=xterm {prefix} '{}' {DIFF} {flags}", env!("CARGO_BIN_EXE_hotpatch"));
+    let line = format!("TERM=xterm {prefix} '{}' {DIFF} {flags}", program::path());
     let output = Command::new("script").args(["-qec", &line, "/dev/null"]).current_dir(scratch.path("")).output();
     String::from_utf8(output.expect("the tests need `script`, from util-linux").stdout).unwrap()
 }
@@ -15,7 +16,8 @@ fn on_terminal(scratch: &Scratch, prefix: &str, flags: &str) -> String {
 fn only_a_terminal_gets_progress_and_colour() {
     let scratch = Scratch::new();
     let (_, piped) = scratch.run(DIFF);
-    assert!(piped.contains("app.Main.text()") && piped.contains("Report: out/report.html"), "{piped}");
+    let report = format!("Report: {}", program::shown("out", "report.html"));
+    assert!(piped.contains("app.Main.text()") && piped.contains(&report), "{piped}");
     assert!(!piped.contains(['\x1b', '\r']) && piped.lines().count() <= 24, "{piped}");
     let shown = on_terminal(&scratch, "NO_COLOR=", "");
     assert!(shown.contains("] verify") && shown.contains("\x1b[1;32mVerified"), "{shown}");
@@ -59,7 +61,7 @@ fn inspect_shows_sizes_alone_and_changes_with_the_base() {
     scratch.expect(
         &format!("inspect {PATCH} --base old.apk --out review"),
         0,
-        &["app.Main.text()", "review/report.html"],
+        &["app.Main.text()", &program::shown("review", "report.html")],
     );
     scratch.expect(&format!("inspect {PATCH} --base new.apk"), 2, &["rejected"]);
     scratch.expect("inspect gone.apk", 1, &["gone.apk does not exist"]);

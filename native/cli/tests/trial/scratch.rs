@@ -7,6 +7,8 @@ use std::sync::LazyLock;
 use hotpatch_testkit::{ApkBuilder, Entry, read_zip, smali, write_zip};
 use tempfile::TempDir;
 
+use crate::program;
+
 pub type Entries = BTreeMap<String, Entry>;
 
 pub const CONFIG: &str = r#"<tinkerPatch>
@@ -75,6 +77,7 @@ impl Scratch {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
     }
 
@@ -96,16 +99,54 @@ impl Scratch {
     /// Runs under the options of `ulimit`. Gives the exit code, if no signal ended it, and all that was printed.
     pub fn run_limited(&self, limit: &str, line: &str) -> (Option<i32>, String) {
         let mut command = Command::new("sh");
-        command.args(["-c", &format!(r#"ulimit {limit} && exec "$0" "$@""#), env!("CARGO_BIN_EXE_hotpatch")]);
+        command.args(["-c", &format!(r#"ulimit {limit} && exec "$0" "$@""#), &program::path()]);
         // Each thread takes address space, so a machine with many cores would need a higher cap.
         command.env("RAYON_NUM_THREADS", "4").env("HOTPATCH_STORE_PASSWORD", "password");
         let output = command.args(line.split_whitespace()).current_dir(&self.0).output().unwrap();
         (output.status.code(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
     }
 
-    /// Runs with 2 GiB of address space.
+    /// Runs with 2 GiB of address space, unless an emulator needs more.
     pub fn run(&self, line: &str) -> (Option<i32>, String) {
-        self.run_limited("-v 2097152", line)
+        self.run_limited(if program::is_emulated() { "-c 0" } else { "-v 2097152" }, line)
+    }
+
+    /// For arguments that hold spaces.
+    #[track_caller]
+    pub fn expect_with(&self, arguments: &[&str], code: i32, words: &[&str]) {
+        self.expect_of(Command::new(program::path()).args(arguments), code, words);
+    }
+
+    #[track_caller]
+    pub fn expect_of(&self, command: &mut Command, code: i32, words: &[&str]) {
+        let output = command.env("HOTPATCH_STORE_PASSWORD", "password").current_dir(&self.0).output().unwrap();
+        let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        assert_eq!(output.status.code(), Some(code), "{command:?}: {printed}");
+        assert!(words.iter().all(|word| printed.contains(word)), "{command:?}: no {words:?} in {printed}");
+    }
+
+    /// All that lies below a folder, by its path from there.
+    pub fn files_in(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(self.path(folder)).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            let path = format!("{folder}/{name}");
+            if self.path(&path).is_dir() {
+                files.extend(self.files_in(&path).into_iter().map(|(below, it)| (format!("{name}/{below}"), it)));
+            } else {
+                files.insert(name, self.read(&path));
+            }
+        }
+        files
+    }
+
+    #[track_caller]
+    pub fn assert_same_files(&self, expected: &str, actual: &str) {
+        let (wanted, found) = (self.files_in(expected), self.files_in(actual));
+        assert!(!wanted.is_empty(), "{expected} is empty");
+        assert_eq!(Vec::from_iter(found.keys()), Vec::from_iter(wanted.keys()), "the files of {actual}");
+        let differing = Vec::from_iter(wanted.keys().filter(|&name| wanted[name] != found[name]));
+        assert!(differing.is_empty(), "{expected} and {actual} differ in {differing:?}");
     }
 
     #[track_caller]

@@ -1,0 +1,8 @@
+// For tests only. Rust's standard library takes its random bytes from a DLL that Windows 10 has and Wine 8 lacks.
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count) {
+    return RtlGenRandom(bytes, (ULONG)count);
+}
