@@ -32,8 +32,15 @@ pub enum Error {
     /// An input is past one of the limits, or needs more memory than there is.
     #[error("{file}: {cause}.")]
     TooLarge { file: String, cause: String },
-    #[error("cannot write {}: {cause}. Check that the folder is writable and that the disk has room.", path.display())]
+    #[error("cannot write {}: {cause}. {}.", path.display(), write_remedy(cause))]
     Write { path: PathBuf, cause: io::Error },
+}
+
+fn write_remedy(cause: &io::Error) -> &'static str {
+    match cause.kind() {
+        io::ErrorKind::ResourceBusy => "Close the program that has it open, and run again",
+        _ => "Check that the folder is writable and that the disk has room",
+    }
 }
 
 impl Error {

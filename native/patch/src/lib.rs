@@ -21,6 +21,7 @@ pub mod mapping;
 mod output;
 pub mod prepare;
 mod r8_output;
+mod replace;
 mod verify;
 
 pub use hotpatch_pipeline::open::request::{self, Request};

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use tempfile::{Builder, TempDir, TempPath};
 
-use crate::{Error, Result};
+use crate::{Error, Result, replace};
 
 const TEMPORARY: &str = ".hotpatch-";
 
@@ -44,12 +44,14 @@ pub(crate) fn write_with(files: &[(PathBuf, &[u8])], derived: &Derived, inputs: 
         || all.par_iter().map(|&(path, content, flush)| stage(path, content, flush).map_err(failed(path))).collect(),
         || new_folder.map(|folder| stage_folder(folder, &inside).map_err(failed(folder))).transpose(),
     );
-    let (staged, folder) = (Result::<Vec<_>>::from_iter::<Vec<_>>(staged)?, folder?);
-    for (file, (path, ..)) in staged.into_iter().zip(all) {
-        file.persist(path).map_err(|error| failed(path)(error.error))?;
+    let (staged, folder) = (Result::<Vec<TempPath>>::from_iter::<Vec<_>>(staged)?, folder?);
+    all.iter().try_for_each(|(path, ..)| replace::confirm_free(path).map_err(failed(path)))?;
+    for (mut file, (path, ..)) in staged.into_iter().zip(all) {
+        replace::rename(&file, path).map_err(failed(path))?;
+        file.disable_cleanup(true);
     }
     if let Some((mut staged, folder)) = folder.zip(new_folder) {
-        fs::rename(&staged, folder).map_err(failed(folder))?;
+        replace::rename(staged.path(), folder).map_err(failed(folder))?;
         staged.disable_cleanup(true);
     }
     Ok(())

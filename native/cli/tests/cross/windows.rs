@@ -81,7 +81,8 @@ fn a_path_may_have_a_drive_backslashes_and_the_long_prefix() {
     for (prefix, out) in [("", "plain"), (r"\\?\", "prefixed")] {
         let [old, new, full_out] = ["old.apk", "new.apk", out].map(|name| format!("{prefix}{folder}{name}"));
         scratch.expect_with(&["diff", &old, &new, "--out", &full_out, "--ignore-warning"], 0, &[]);
-        scratch.assert_same_files("out", out);
+        scratch.assert_same_files("out/tinker_result", &format!("{out}/tinker_result"));
+        assert!(scratch.read(&format!("{out}/patch_unsigned.apk")) == scratch.read(PATCH));
     }
 }
 

@@ -20,7 +20,8 @@ fn every_command_works_in_long_paths_that_are_not_ascii() {
     // The second run replaces what the first wrote.
     scratch.expect_with(&["diff", &old, &new, "--out", &out, "--ignore-warning", "--new-tinker-id", "other"], 0, &[]);
     scratch.expect_with(&["diff", &old, &new, "--out", &out, "--ignore-warning"], 0, &["Überweisung & 补丁 🩹"]);
-    scratch.assert_same_files("out", &out);
+    assert!(scratch.read(&patch) == scratch.read(PATCH));
+    scratch.assert_same_files("out/tinker_result", &format!("{out}/tinker_result"));
     scratch.expect_with(&["verify", &old, &patch, &new], 0, &["equals it"]);
     scratch.expect_with(&["apply", &old, &patch, "--out", &files], 0, &[]);
     scratch.expect(&format!("apply old.apk {PATCH} --out files"), 0, &[]);

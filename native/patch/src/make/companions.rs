@@ -9,6 +9,7 @@ use hotpatch_pipeline::explain::log_of;
 use hotpatch_pipeline::explain::report::Document;
 use hotpatch_pipeline::open::report_path;
 
+use super::file_names::storable;
 use crate::output::Derived;
 use crate::{Report, Request};
 
@@ -33,7 +34,7 @@ impl Companions {
         let stale = earlier.map(|earlier| left_by(&earlier, &unpacked, request)).unwrap_or_default();
         let folder = report_path(request, UNPACKED);
         let mut files: Vec<_> = documents.into_iter().map(|it| (report_path(request, it.name), it.content)).collect();
-        for (name, content) in unpacked {
+        for (name, content) in storable(unpacked) {
             if !name.starts_with("META-INF/") && stays_inside(&name) {
                 files.push((folder.join(name), content));
             }

@@ -1,6 +1,7 @@
 //! The job of making a patch: runs the pipeline, and writes what it gives.
 
 mod companions;
+mod file_names;
 
 use std::path::{Path, PathBuf};
 

@@ -10,6 +10,7 @@ use super::baseline::{DESCRIPTION, Description, FORMAT, Stored, StoredApk};
 use super::manifest::BuiltId;
 use super::{Message, PrepareError, Result, files};
 use crate::ids::{IdSource, stable_ids};
+use crate::replace;
 
 const MAPPING: &str = "mapping.txt";
 const IDS: &str = "stable-ids.txt";
@@ -46,7 +47,7 @@ impl ArchiveBaseline {
             format!("The baseline {id} is already in {}.", target.display())
         } else {
             // Fails, and replaces nothing, if another build has just archived the same id.
-            fs::rename(&staged, &target).map_err(files::cannot_write(&target))?;
+            replace::rename(&staged, &target).map_err(files::cannot_write(&target))?;
             format!("Archived the baseline {id} in {}. Keep it: patches need it.", target.display())
         };
         log.push(Message::Note(note));

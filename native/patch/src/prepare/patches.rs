@@ -129,6 +129,8 @@ impl MakePatches {
                 fs::remove_file(&stale).map_err(files::cannot_write(&stale))?;
             }
         }
-        files::write(&self.written, now.iter().map(|path| format!("{}\n", path.display())).collect::<String>())
+        // Gradle's build cache may carry the list to another system.
+        let line = |path: &&Path| format!("{}\n", path.display()).replace(std::path::MAIN_SEPARATOR, "/");
+        files::write(&self.written, now.iter().map(line).collect::<String>())
     }
 }

@@ -1,5 +1,6 @@
 //! The app's own diff command, which takes the place of bsdiff.
 
+use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -49,10 +50,22 @@ pub(super) fn diff(custom: &CustomDiff, entry: &str, base: &[u8], fix: &[u8]) ->
 fn command(custom: &CustomDiff) -> Command {
     // The command may hold arguments too, unless all of it names a file.
     let text = custom.command.trim();
-    let (program, rest) = text.split_once(' ').filter(|_| !Path::new(text).is_file()).unwrap_or((text, ""));
-    let mut command = Command::new(program);
-    command.args(rest.split(' ').chain(custom.arguments.split(' ')).filter(|word| !word.is_empty()));
+    let is_one_file = ["", EXE_SUFFIX].iter().any(|suffix| Path::new(&format!("{text}{suffix}")).is_file());
+    let start = if is_one_file { vec![text.into()] } else { words(text) };
+    let mut words = start.into_iter().chain(words(&custom.arguments));
+    let mut command = Command::new(words.next().unwrap_or_default());
+    command.args(words);
     command
+}
+
+/// Splits at the spaces outside double quotes. A backslash is no escape, because paths on Windows are full of them.
+fn words(text: &str) -> Vec<String> {
+    let mut is_quoted = false;
+    let ends_word = |character| {
+        is_quoted ^= character == '"';
+        character == ' ' && !is_quoted
+    };
+    text.split(ends_word).filter(|word| !word.is_empty()).map(|word| word.replace('"', "")).collect()
 }
 
 /// What is to be said of a patch that holds the command's diffs.
