@@ -15,58 +15,36 @@ defaults:
 
 jobs:
   native:
-    name: ${{ matrix.platform }}
-    runs-on: ${{ matrix.runner }}
-    timeout-minutes: 45
-    strategy:
-      fail-fast: false
-      matrix:
-        # Each platform is named as in NativeLibrary.kt. The Linux runners set the oldest glibc that works.
-        include:
-          - { platform: linux-x86_64, runner: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { platform: linux-aarch64, runner: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
-          - { platform: macos-x86_64, runner: macos-15-intel, target: x86_64-apple-darwin }
-          - { platform: macos-aarch64, runner: macos-15, target: aarch64-apple-darwin }
-          - { platform: windows-x86_64, runner: windows-2022, target: x86_64-pc-windows-msvc }
-          - { platform: windows-aarch64, runner: windows-11-arm, target: aarch64-pc-windows-msvc }
-    env:
-      PLATFORM: ${{ matrix.platform }}
-      TARGET: ${{ matrix.target }}
-      MACOSX_DEPLOYMENT_TARGET: '11.0'
-      # Windows users then need no Visual C++ runtime.
-      RUSTFLAGS: ${{ startsWith(matrix.platform, 'windows') && '-C target-feature=+crt-static' || '' }}
+    runs-on: ubuntu-24.04
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
-      - uses: dtolnay/rust-toolchain@stable
-        with:
-          targets: ${{ matrix.target }}
-      - run: cargo build --locked --release --target "$TARGET" --package hotpatch --package hotpatch-jni
-      - name: Collect the library and the command
+      - run: scripts/cross-build
+      - name: Check the tag
+        if: github.ref_type == 'tag'
         run: |
-          case $PLATFORM in
-            linux-*) library=libhotpatch_jni.so program=hotpatch ;;
-            macos-*) library=libhotpatch_jni.dylib program=hotpatch ;;
-            windows-*) library=hotpatch_jni.dll program=hotpatch.exe ;;
-          esac
-          built=target/$TARGET/release
-          version=$("$built/$program" --version)
-          if [ "$GITHUB_REF_TYPE" = tag ] && [ "$version" != "hotpatch ${GITHUB_REF_NAME#v}" ]; then
+          version=$(target/cross/dist/linux-x86_64/hotpatch --version)
+          if [ "$version" != "hotpatch ${GITHUB_REF_NAME#v}" ]; then
             echo "::error::The tag is $GITHUB_REF_NAME, but this is $version. Set the version in Cargo.toml."
             exit 1
           fi
-          mkdir -p "libraries/$PLATFORM" command dist
-          cp "$built/$library" "libraries/$PLATFORM/"
-          cp "$built/$program" LICENSE command/
-          # An archive keeps the execute bit, which an artifact loses.
-          tar -czf "dist/hotpatch-$PLATFORM.tar.gz" -C command "$program" LICENSE
+      - name: Pack the command line
+        run: |
+          mkdir dist
+          for folder in target/cross/dist/*; do
+            platform=${folder##*/} program=hotpatch
+            [[ $platform != windows-* ]] || program=hotpatch.exe
+            # An archive keeps the execute bit, which an artifact loses.
+            tar -czf "dist/hotpatch-$platform.tar.gz" LICENSE -C "$folder" "$program"
+          done
       - uses: actions/upload-artifact@v4
         with:
-          name: library-${{ matrix.platform }}
-          path: libraries
+          name: built
+          path: target/cross/dist
           if-no-files-found: error
       - uses: actions/upload-artifact@v4
         with:
-          name: dist-${{ matrix.platform }}
+          name: dist-command-line
           path: dist
           if-no-files-found: error
 
@@ -82,20 +60,20 @@ jobs:
           java-version: 17
       - uses: actions/download-artifact@v4
         with:
-          pattern: library-*
-          path: libraries
-          merge-multiple: true
+          name: built
+          path: target/cross/dist
       - name: Assemble the jar and its Maven repository
         run: |
           ./gradlew --no-daemon :gradle-plugin:publishAllPublicationsToTestRepository \
-            -Photpatch.prebuiltLibraries="$PWD/libraries"
+            -Photpatch.prebuiltLibraries="$PWD/target/cross/dist"
           mkdir dist
           cp gradle-plugin/build/libs/*.jar dist/
           tar -czf dist/hotpatch-maven-repository.tar.gz -C gradle-plugin/build repository
       - name: Check that the jar holds every library
         run: |
           for platform in {linux,macos,windows}-{x86_64,aarch64}; do
-            unzip -p dist/*.jar "dev/hotpatch/gradle/core/$platform/*hotpatch_jni.*" | cmp - "libraries/$platform"/*
+            unzip -p dist/*.jar "dev/hotpatch/gradle/core/$platform/*hotpatch_jni.*" |
+              cmp - "target/cross/dist/$platform"/*hotpatch_jni.*
           done
       - uses: actions/upload-artifact@v4
         with:

@@ -38,7 +38,9 @@ fn it_archives_a_base_and_makes_the_same_patch_as_the_native_program() {
         "variant": "release", "apks": path("apk"), "folder": path("baselines/base"),
     }});
     let baselines = json!({ "variant": "release", "wanted": [{ "id": "base", "folder": path("baselines/base") }] });
-    let signing = json!({ "storeFile": "key.jks", "storePassword": "password", "keyAlias": "release", "keyPassword": "password" });
+    let signing = json!({
+        "storeFile": "key.jks", "storePassword": "password", "keyAlias": "release", "keyPassword": "password",
+    });
     let patch = json!({ "makePatches": {
         "base": { "baselines": baselines, "fromVariant": false },
         "newApks": path("new.apk"),

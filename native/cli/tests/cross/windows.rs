@@ -1,7 +1,8 @@
 //! What only Windows does: it will not replace an open file, and it starts programs in its own way.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -86,6 +87,27 @@ fn a_path_may_have_a_drive_backslashes_and_the_long_prefix() {
     }
 }
 
+/// Windows takes a path of more than 260 characters only with that prefix. Wine takes any, but logs what it is given.
+#[test]
+fn a_long_path_always_reaches_the_system_with_the_long_prefix() {
+    let scratch = Scratch::new();
+    let out = format!("{}/{}", "a".repeat(200), "z".repeat(100));
+    let mut command = Command::new(provided("PROGRAM"));
+    command.args(["diff", "old.apk", "new.apk", "--ignore-warning", "--out", &out]).current_dir(scratch.path(""));
+    // The lines of several threads would run into each other.
+    let output = command.env("WINEDEBUG", "-all,trace+file").env("RAYON_NUM_THREADS", "1").output().unwrap();
+    let log = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{log}");
+    let paths = log.lines().filter_map(|line| Some(line.split_once("RtlDosPathNameToNtPathName_U_WithStatus (L")?.1));
+    let (prefixed, bare): (Vec<_>, Vec<_>) =
+        paths.filter(|path| path.contains("zzzzzzzz")).partition(|path| path.starts_with(r#""\\\\?\\"#));
+    assert!(
+        !prefixed.is_empty() && bare.is_empty(),
+        "{} have the prefix, and these lack it: {bare:#?}",
+        prefixed.len()
+    );
+}
+
 #[track_caller]
 fn diff_with_command(scratch: &Scratch, command: &str, arguments: &str, code: i32, words: &[&str]) {
     let settings = format!("<customPath value='{command}'/><customPathArgs value='{arguments}'/><useSign");
@@ -110,7 +132,7 @@ fn a_custom_command_may_be_a_batch_file() {
 fn a_custom_command_may_have_spaces_and_leave_out_exe() {
     let scratch = Scratch::new();
     // Any program shows that it was found. This one refuses its arguments.
-    let program = std::path::Path::new(&provided("LIBRARY")).with_file_name("hotpatch.exe");
+    let program = Path::new(&provided("LIBRARY")).with_file_name("hotpatch.exe");
     scratch.write("Program Files/differ.exe", fs::read(program).unwrap());
     diff_with_command(&scratch, r"Program Files\differ", "--fast", 2, &["unexpected argument '--fast'"]);
 }

@@ -4,6 +4,7 @@ import org.gradle.api.GradleException
 import java.io.File
 import java.io.IOException
 import java.io.InputStream
+import java.nio.charset.Charset
 import java.util.Locale
 import java.util.UUID
 import java.util.concurrent.TimeUnit
@@ -71,7 +72,7 @@ internal object NativeLibrary {
         } catch (error: IOException) {
             throw GradleException("hotpatch cannot unpack its native library. Make $scratch writable.", error)
         } catch (error: UnsatisfiedLinkError) {
-            throw GradleException("hotpatch cannot load its native library: ${error.message}. ${howToBuild()}", error)
+            throw GradleException("hotpatch cannot load its native library: ${error.message}. ${remedy(copy)}", error)
         } finally {
             copy.delete()
         }
@@ -85,6 +86,14 @@ internal object NativeLibrary {
                 file.name.endsWith(fileName) && file.lastModified() < yesterday
             }?.forEach(File::delete)
     }
+
+    /** On Windows the JVM blames a missing dependency when it cannot spell the path in the system's code page. */
+    private fun remedy(copy: File): String =
+        if (Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8")).newEncoder().canEncode(copy.path)) {
+            howToBuild()
+        } else {
+            "Java cannot load a library from this path. Set GRADLE_USER_HOME to a folder whose path is ASCII."
+        }
 
     private fun howToBuild(): String =
         "To build one, run `cargo build --release --package hotpatch-jni` in hotpatch's source, " +
