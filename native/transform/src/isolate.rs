@@ -31,7 +31,7 @@ pub fn isolate_loader(
     let app = Classes::new(files.iter().collect());
     let loader = Loader::new(&app, Some(application_class), loader_patterns);
     let reach = Reach::of_loader(&app, &loader)?;
-    let helpers = copyable(&app, &reach)?;
+    let helpers = copyable(&app, &loader, &reach)?;
     if helpers.is_empty() {
         return Ok(None);
     }
@@ -58,8 +58,8 @@ pub fn isolate_loader(
 }
 
 /// The helpers whose copies would behave the same in another package: public static code that has no state, and that
-/// names nothing of the app but other such helpers.
-fn copyable<'a>(app: &Classes<'a>, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8]>> {
+/// names nothing of the app but other such helpers and what the loader offers to every package.
+fn copyable<'a>(app: &Classes<'a>, loader: &Loader, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8]>> {
     let mut needs = Vec::new();
     for (&name, reached) in reach.classes.iter().filter(|(_, it)| it.class.is_synthetic() && it.is_only_called) {
         let (class, mut named) = (reached.class, Vec::from_iter(reached.class.class()?.supertypes()));
@@ -71,7 +71,9 @@ fn copyable<'a>(app: &Classes<'a>, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8
             let own = Use { section: Section::Methods, index: method.id, opcode: None };
             named.extend(class.code_uses(method)?.iter().chain([&own]).flat_map(|used| used.types(catalog)));
         }
-        named.retain(|name| app.get(name).is_some());
+        // R8 9 outlines `throw new TinkerRuntimeException(…)`. From another package it can use only what is public.
+        let is_offered = |other: &[u8]| loader.contains(other) && package(other) != package(name);
+        named.retain(|other| app.get(other).is_some() && !is_offered(other));
         needs.extend(is_public.then_some((name, named)));
     }
     loop {
@@ -81,6 +83,10 @@ fn copyable<'a>(app: &Classes<'a>, reach: &Reach<'a>) -> Result<BTreeSet<&'a [u8
             return Ok(names);
         }
     }
+}
+
+fn package(descriptor: &[u8]) -> &[u8] {
+    &descriptor[..descriptor.iter().rposition(|&byte| byte == b'/').unwrap_or(0)]
 }
 
 /// The file with each helper renamed and cut down to what the loader calls. `None` if it names no helper.

@@ -10,6 +10,7 @@ mod features;
 mod files;
 mod manifest;
 mod mapping;
+mod moved_packages;
 mod pairing;
 mod patchable;
 mod patches;

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hotpatch_apk::Archive;
-use hotpatch_mapping::Mapping;
 use serde::Deserialize;
 
 use super::r8_setup::R8Setup;
-use super::{Message, Result, files};
+use super::{Message, Result, files, moved_packages};
 
 use crate::{Error, steady_lines};
 
@@ -20,16 +19,6 @@ const FIELD_OF_MERGED_CLASSES: &str = "$r8$classId -> ";
 const STILL_MERGES: &str = "stableClasses cannot stop this R8 from merging classes, so a fix that adds a class or a \
                             lambda may need a large patch. Use the Android Gradle Plugin 8.3 or later, with R8 in \
                             Gradle's own process.";
-
-/// The packages from which R8 moved classes to a short name, one a line.
-pub(super) fn moved_packages(base: &Mapping) -> String {
-    fn package(class: &str) -> &str {
-        class.rsplit_once('.').map_or("", |it| it.0)
-    }
-    let survivors = base.obfuscated_names().filter(|name| !name.starts_with("R8$$REMOVED"));
-    let moved = survivors.map(|name| (package(base.class(name)), package(name))).filter(|(from, to)| from != to);
-    moved.map(|(from, _)| from).collect::<BTreeSet<_>>().into_iter().flat_map(|name| [name, "\n"]).collect()
-}
 
 /// R8 hands out short package names in order, so one more would rename all after it. This keeps the name of each
 /// package that got none in the base. They must be listed, because R8 misreads a rule with several exceptions.
@@ -50,7 +39,7 @@ impl StartR8 {
         for input in self.classes.iter().filter(|_| !moved.is_empty()) {
             add_packages(input, "", &mut packages)?;
         }
-        moved.lines().for_each(|name| _ = packages.remove(name));
+        packages.retain(|name| !moved_packages::includes(moved, name));
         packages.retain(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "._$".contains(c)));
         let rules: String = packages.iter().map(|name| format!("-keeppackagenames {name}\n")).collect();
         files::write(&self.setup.with_file_name(NEW_PACKAGES), rules)?;
@@ -112,6 +101,8 @@ impl FinishR8 {
 mod tests {
     use std::fs;
 
+    use hotpatch_mapping::Mapping;
+
     use super::*;
 
     #[test]
@@ -123,7 +114,7 @@ mod tests {
             fs::write(classes.join(package).join("A.class"), "").unwrap();
         }
         let base = "ex.A -> ex.a:\nex.moved.A -> a.a:\nex.removed.A -> R8$$REMOVED$$CLASS$$0:\n";
-        fs::write(&setup, R8Setup::default().record() + &moved_packages(&Mapping::parse(base.into()).unwrap()))
+        fs::write(&setup, R8Setup::default().record() + &moved_packages::list(&Mapping::parse(base.into()).unwrap()))
             .unwrap();
         assert!(!StartR8 { setup, classes: vec![classes] }.run().unwrap());
         let rules = fs::read_to_string(folder.path().join(NEW_PACKAGES)).unwrap();

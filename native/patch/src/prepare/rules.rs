@@ -12,8 +12,8 @@ use serde::Deserialize;
 use super::baseline::Baselines;
 use super::mapping::complete;
 use super::r8_setup::{R8Setup, Wishes};
-use super::r8_steps::{NEW_PACKAGES, moved_packages};
-use super::{Message, PrepareError, Result, files};
+use super::r8_steps::NEW_PACKAGES;
+use super::{Message, PrepareError, Result, files, moved_packages};
 use crate::Error;
 
 const KEEP: &str = "\
@@ -131,7 +131,7 @@ impl KeepRules {
             rules += "-dontrepackage\n";
         }
         let moved = mapping.as_ref().filter(|_| self.wishes.stable_names && !setup.applies_mapping);
-        let moved = moved.map(moved_packages).unwrap_or_default();
+        let moved = moved.map(moved_packages::list).unwrap_or_default();
         if !moved.is_empty() {
             rules += &format!("# The moved packages' SHA-256 is {}\n", files::sha256(moved.as_bytes()));
             rules += &format!("-include {NEW_PACKAGES}\n");

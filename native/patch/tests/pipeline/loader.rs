@@ -297,3 +297,28 @@ fn isolating_gives_the_loader_copies_of_just_the_helpers_that_it_calls() {
         assert_eq!(case.with(|request| request.dex.loader = vec!["a.App".into()]).made().findings(), []);
     }
 }
+
+#[test]
+fn a_helper_that_uses_the_loader_is_copied_unless_it_needs_its_package() {
+    let build = |helper: &str, text: &str| {
+        let outline =
+            define("public synthetic", helper, &[&method("public static a()V", &call(&format!("{BOOT}.run")))]);
+        let own = vec![runs(BOOT, ""), outline, runs("a/User", &call(&format!("{helper}.a"))), class("a.Bug", text)];
+        dex(&[tinker_classes(&call(&format!("{helper}.a"))), own].concat())
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("classes.dex");
+    let isolate = |dex: Vec<u8>| {
+        fs::write(&path, dex).unwrap();
+        isolate_loader(folder.path(), "a.App", &["b.Boot".into()], 21).unwrap()
+    };
+    assert_eq!(isolate(build("q/a", "good")), 1);
+    let fix = fs::read(&path).unwrap();
+    assert_eq!(diagnosis(&tinker_app(fix.clone())), (true, vec![]));
+    let unisolated_base = Case::new(&tinker_app(build("q/a", "bad")), &tinker_app(fix));
+    assert_eq!(unisolated_base.made().findings(), []);
+
+    let neighbour = define("public synthetic", "b/x", &[&method("public static a()V", &call("b/Boot.run"))]);
+    let hidden = define("", "b/Boot", &[&method("static run()V", "")]);
+    assert_eq!(isolate(dex(&[tinker_classes(&call("b/x.a")), vec![neighbour, hidden]].concat())), 0);
+}
