@@ -61,9 +61,7 @@ impl<'a> ClassChange<'a> {
 pub fn visible_annotations_differ(class: Pair<Located<'_>>, subject: Subject) -> Result<bool> {
     let member = match subject {
         Subject::Class => Pair::default(),
-        Subject::Member { section, old: base, new: fix } => {
-            Pair { base: base, fix: fix }.map(|id| Some((section, id?)))
-        }
+        Subject::Member { section, old: base, new: fix } => Pair { base, fix }.map(|id| Some((section, id?))),
     };
     let fingerprints = class.zip(member).try_map(|(class, member)| {
         let all = class.class()?.annotations(member).map_err(|error| class.file.damaged(error))?;

@@ -1,1 +1,1 @@
--keep class ex.shop.Probe { public static *; public static *** *(...); }
+-keep class ex.shop.Probe { public static int total(android.content.Context); }

@@ -50,7 +50,7 @@ impl<'a> Boundary<'_, 'a> {
                     (Some(run), ..) if own.assigns.is_some() && own.reads.is_none() => (run, "the loader sets".into()),
                     _ => continue,
                 };
-                let name = self.names.member(&accesses[0].class.file.dex(), Section::Fields, field)?;
+                let name = self.names.member(accesses[0].class.file.dex(), Section::Fields, field)?;
                 ties.push(Tie {
                     code: Code::LoaderSharesState,
                     class,

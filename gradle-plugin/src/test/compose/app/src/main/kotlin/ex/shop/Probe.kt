@@ -1,5 +1,6 @@
 package ex.shop
 
+import android.content.Context
 import ex.cart.Cart
 import kotlinx.coroutines.runBlocking
 
@@ -8,5 +9,5 @@ val cart = Cart(listOf(7, 2, 3))
 /** What the screen shows, for a test that has no screen. */
 object Probe {
     @JvmStatic
-    fun total(): Int = runBlocking { cart.total() }
+    fun total(context: Context): Int = runBlocking { cart.total() }
 }
