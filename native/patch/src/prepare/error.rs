@@ -40,8 +40,8 @@ pub enum PrepareError {
     BadDexMode(String),
 
     #[error(
-        "there is no base to patch for {variant}. Pass -Pbaseline=<id> for an archived release, or set \
-         tinkerPatch.oldApk to the APK that users have installed."
+        "there is no base to patch for {variant}. Name an archived release with --baseline=<id> or -Pbaseline=<id>, \
+         or set tinkerPatch.oldApk to the APK that users have installed."
     )]
     NoBase { variant: String },
     #[error("{} does not exist. Set {setting} to an APK, or to a folder of them.", path.display())]
@@ -71,6 +71,12 @@ pub enum PrepareError {
         apk.display()
     )]
     OtherVariant { apk: PathBuf, difference: String },
+    #[error(
+        "{} has another TINKER_ID than the base {base}, so it was not made from it. Name one base, and set \
+         tinkerPatch.shippedApk to the APK that users have of that release.",
+        apk.display()
+    )]
+    ShippedOtherBuild { apk: PathBuf, base: String },
 
     #[error(
         "there is no baseline {id:?} in {}. It holds: {}. Check the id, and that the folder is on this machine.",
