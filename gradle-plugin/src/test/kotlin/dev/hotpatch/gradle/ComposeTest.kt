@@ -2,12 +2,13 @@ package dev.hotpatch.gradle
 
 import org.junit.Assert.assertArrayEquals
 import org.junit.Assert.assertEquals
-import org.junit.Assert.assertFalse
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
 import org.junit.runner.RunWith
 import org.junit.runners.Parameterized
+
+private const val NEEDS_ANDROID_11 = "androidx.core.view.WindowInsetsAnimationCompat\$Impl30\$ProxyCallback -> "
 
 /** A project as Android Studio makes one: Kotlin scripts, a version catalog, two modules, Compose and coroutines. */
 @RunWith(Parameterized::class)
@@ -39,16 +40,17 @@ class ComposeTest(
         val fix = outputs.resolve("apk/release/app-release.apk")
         val patch = outputs.resolve("apk/tinkerPatch/release/app-release-patch_signed.apk")
         println("The patch has ${patch.length()} bytes, and the base ${base.length()}.")
-        assertArrayEquals(
-            outputs.resolve("mapping/release/mapping.txt").readBytes(),
-            patch.resolveSibling("app-release-patch_mapping.txt").readBytes(),
-        )
+        val mapping = patch.resolveSibling("app-release-patch_mapping.txt")
+        assertArrayEquals(outputs.resolve("mapping/release/mapping.txt").readBytes(), mapping.readBytes())
 
         val total = "call=ex.shop.Probe#total"
         val seen = onArt(base, total, "install=$patch", total, "verify=$fix")
         assertEquals(listOf("-12", "12"), seen.take(2))
         assertEquals(onArt(fix, "verify=$fix"), seen.drop(2))
-        assertFalse("$seen", seen.any { it.startsWith("rejected") })
+        // This class extends one of Android 11, so ART of Android 10 rejects it in any build. No app loads it there.
+        val tooNew = mapping.useLines { lines -> lines.first { it.startsWith(NEEDS_ANDROID_11) } }
+        val excused = "rejected ${tooNew.substringAfter(" -> ").removeSuffix(":")}"
+        assertEquals(listOf<String>(), seen.filter { it.startsWith("rejected") } - excused)
     }
 
     companion object {
