@@ -316,7 +316,7 @@ fn a_helper_that_uses_the_loader_is_copied_unless_it_needs_its_package() {
     let fix = fs::read(&path).unwrap();
     assert_eq!(diagnosis(&tinker_app(fix.clone())), (true, vec![]));
     let unisolated_base = Case::new(&tinker_app(build("q/a", "bad")), &tinker_app(fix));
-    assert_eq!(unisolated_base.made().findings(), []);
+    assert_eq!(unisolated_base.with(|request| request.dex.loader = vec!["a.App".into()]).made().findings(), []);
 
     let neighbour = define("public synthetic", "b/x", &[&method("public static a()V", &call("b/Boot.run"))]);
     let hidden = define("", "b/Boot", &[&method("static run()V", "")]);
