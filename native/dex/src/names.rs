@@ -50,6 +50,11 @@ pub fn java_type(descriptor: &[u8]) -> String {
     element + &"[]".repeat(dimensions)
 }
 
+/// The start of a class descriptor that all classes of its package share, such as `Ljava/lang`.
+pub fn package(descriptor: &[u8]) -> &[u8] {
+    &descriptor[..descriptor.iter().rposition(|&byte| byte == b'/').unwrap_or(0)]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -11,6 +11,7 @@ use hotpatch_app::apk::{DexFile, class_n_name};
 use hotpatch_app::code::{Classes, Located};
 use hotpatch_app::loader::{HELPER_PACKAGE, Loader, NATIVE_MULTIDEX, Reach, is_loader_helper};
 use hotpatch_dex::draft::{keep_only_methods, rename_classes};
+use hotpatch_dex::names::package;
 use hotpatch_dex::{Dex, Section, Use, access};
 
 use crate::lay_out::{WrittenDex, checked_dex};
@@ -83,10 +84,6 @@ fn copyable<'a>(app: &Classes<'a>, loader: &Loader, reach: &Reach<'a>) -> Result
             return Ok(names);
         }
     }
-}
-
-fn package(descriptor: &[u8]) -> &[u8] {
-    &descriptor[..descriptor.iter().rposition(|&byte| byte == b'/').unwrap_or(0)]
 }
 
 /// The file with each helper renamed and cut down to what the loader calls. `None` if it names no helper.

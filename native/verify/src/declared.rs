@@ -7,7 +7,7 @@ use hotpatch_app::apk::Apk;
 use hotpatch_app::code::{Classes, Located};
 use hotpatch_app::loader::Loader;
 use hotpatch_app::resources::{Resources, full_name};
-use hotpatch_dex::names::java_type;
+use hotpatch_dex::names::{java_type, package};
 use hotpatch_dex::{Section, access};
 use hotpatch_res::{Element, Manifest, ResourceId};
 
@@ -39,10 +39,6 @@ fn verify_names(expected: &Expectation<'_>) -> Verdict {
         rule(fix.entry(&format!("META-INF/services/{name}")).is_none(), "ServiceLoader knows it by name")?;
     }
     Ok(())
-}
-
-fn package(descriptor: &[u8]) -> &[u8] {
-    &descriptor[..descriptor.iter().rposition(|&byte| byte == b'/').unwrap_or(0)]
 }
 
 fn mentions(manifest: &Manifest, element: &Element, class: &str) -> bool {
