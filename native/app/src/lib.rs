@@ -23,7 +23,8 @@ pub mod loader;
 mod pair;
 pub mod resources;
 mod rewrites;
+pub mod services;
 
 pub use self::error::{Error, Result};
 pub use self::pair::Pair;
-pub use self::rewrites::{PlainNumber, Rewrites};
+pub use self::rewrites::{Alignment, PlainNumber, Rewrites};

@@ -46,6 +46,14 @@ pub struct Members {
 }
 
 impl Members {
+    /// For a file that has no [`Catalog`] yet, so it checks the ids.
+    pub fn of_class(dex: &Dex<'_>, class: &ClassDef) -> Result<Self> {
+        let cursor = Cursor::new(dex.data(), class.data as usize);
+        let members = if class.data == 0 { Self::default() } else { Self::read(cursor)? };
+        let is_sound = members.lists().iter().all(|(section, list)| list.iter().all(|it| it.id < dex.count(*section)));
+        if is_sound { Ok(members) } else { Err(cursor.error("a class defines a member that has no id")) }
+    }
+
     pub(crate) fn read(mut cursor: Cursor<'_>) -> Result<Self> {
         let counts = [cursor.uleb()?, cursor.uleb()?, cursor.uleb()?, cursor.uleb()?];
         let mut list = |count: u32, has_code: bool| -> Result<Vec<Member>> {

@@ -174,6 +174,13 @@ impl<'a> CodeItem<'a> {
         Ok(decoded)
     }
 
+    /// As [`Self::decode`], but it only stops at a damaged instruction.
+    #[inline]
+    pub fn each_instruction(&self) -> impl Iterator<Item = Instruction<'a>> + use<'a> {
+        let (code, mut at) = (self.instructions, 0);
+        std::iter::from_fn(move || instruction_at(code, at).inspect(|instruction| at += instruction.bytes.len()))
+    }
+
     fn read_tries(&mut self, cursor: &mut Cursor<'a>, count: usize) -> Result<()> {
         let tries = cursor.take(8 * count)?;
         let list = cursor.at;

@@ -10,6 +10,7 @@ pub(crate) const NO_INDEX: u32 = u32::MAX;
 
 /// Where a class definition holds the offsets of its other items.
 pub(crate) mod class_field {
+    pub const SOURCE_FILE: usize = 16;
     pub const ANNOTATIONS: usize = 20;
     pub const DATA: usize = 24;
     pub const STATIC_VALUES: usize = 28;
@@ -59,13 +60,22 @@ pub struct ClassDef {
 pub struct Dex<'a> {
     data: &'a [u8],
     layout: Layout,
+    /// How many strings are in order. A draft's further ones follow them.
+    sorted_strings: u32,
 }
 
 impl<'a> Dex<'a> {
     pub fn parse(data: &'a [u8]) -> Result<Self> {
-        let dex = Self { data, layout: Layout::read(data)? };
+        let layout = Layout::read(data)?;
+        let dex = Self { data, sorted_strings: layout.sections[Section::Strings].count, layout };
         dex.check_ids()?;
         Ok(dex)
+    }
+
+    /// Reads a [draft](crate::draft) of this file.
+    pub fn parse_draft<'d>(&self, data: &'d [u8]) -> Result<Dex<'d>> {
+        let draft = Dex::parse(data)?;
+        Ok(Dex { sorted_strings: self.sorted_strings.min(draft.sorted_strings), ..draft })
     }
 
     pub fn data(&self) -> &'a [u8] {
@@ -101,13 +111,13 @@ impl<'a> Dex<'a> {
         &text[..memchr::memchr(0, text).unwrap_or(text.len())]
     }
 
-    /// The strings that start with an ASCII prefix.
+    /// The strings that start with an ASCII prefix, less the names that a draft added.
     pub fn strings_starting(&self, prefix: &str) -> impl Iterator<Item = &'a [u8]> {
         self.indices_starting(prefix).map(|index| self.string(index))
     }
 
     pub(crate) fn indices_starting(&self, prefix: &str) -> impl Iterator<Item = u32> {
-        let count = self.count(Section::Strings);
+        let count = self.sorted_strings;
         let first = partition_point(count, |index| crate::names::order(self.string(index), prefix.as_bytes()).is_lt());
         (first..count).take_while(move |&index| self.string(index).starts_with(prefix.as_bytes()))
     }

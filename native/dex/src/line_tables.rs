@@ -5,13 +5,53 @@
 
 use std::collections::BTreeMap;
 
-use crate::bytes::{pad, set_u32};
+use crate::bytes::{Cursor, pad, set_u32};
 use crate::code::{CodeItem, DEBUG_INFO_FIELD};
 use crate::debug_info::{DebugInfo, Event};
 use crate::opcode::can_throw;
-use crate::{Catalog, Result, Section};
+use crate::{Catalog, Dex, Result, Section, walk};
 
 const SHORTEST: u32 = 16;
+
+/// Debug info that gives nothing but lines, and so means the same in any file.
+pub struct LineTable<'a> {
+    pub bytes: &'a [u8],
+    /// Addresses in ascending order, each with the line that starts there.
+    lines: Vec<(u32, u32)>,
+}
+
+impl<'a> LineTable<'a> {
+    /// `None` if the debug info at this offset holds more, or two lines for one address.
+    pub fn read(dex: &Dex<'a>, offset: u32) -> Result<Option<Self>> {
+        let (start, mut names_something) = (Cursor::new(dex.data(), offset as usize), false);
+        let mut end = start;
+        walk::references(Section::DebugInfo, &mut end, |_, _| {
+            names_something = true;
+            Some(())
+        })?;
+        if names_something {
+            return Ok(None);
+        }
+        let mut lines = Vec::new();
+        for (address, event) in DebugInfo::read(start)?.events {
+            match event {
+                Event::Line(line) => lines.push((address, line)),
+                Event::Other(..) => return Ok(None),
+            }
+        }
+        let is_plain = lines.is_sorted_by(|earlier, later| earlier.0 < later.0);
+        Ok(is_plain.then_some(Self { bytes: &dex.data()[start.at..end.at], lines }))
+    }
+
+    /// The line that a stack trace gives for an address.
+    pub fn line_at(&self, address: u32) -> Option<u32> {
+        // In a shared table, each address has an entry of its own.
+        if let Some(&(_, line)) = self.lines.get(address as usize).filter(|(start, _)| *start == address) {
+            return Some(line);
+        }
+        self.lines[..self.lines.partition_point(|&(start, _)| start <= address)].last().map(|&(_, line)| line)
+    }
+}
 
 /// A [draft](crate::draft) in which the length of each such table depends on its method alone. Every instruction
 /// that can show in a stack trace keeps its line. `None` if the file has no such table.

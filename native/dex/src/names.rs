@@ -55,6 +55,17 @@ pub fn package(descriptor: &[u8]) -> &[u8] {
     &descriptor[..descriptor.iter().rposition(|&byte| byte == b'/').unwrap_or(0)]
 }
 
+/// What follows the package and any outer class: `c` for `La/b$c;`.
+pub fn simple_name(descriptor: &[u8]) -> &[u8] {
+    let name = descriptor.get(1..descriptor.len().saturating_sub(1)).unwrap_or_default();
+    name.rsplit(|byte| matches!(byte, b'/' | b'$')).next().unwrap_or(name)
+}
+
+/// A descriptor without its array brackets.
+pub fn element_type(descriptor: &[u8]) -> &[u8] {
+    &descriptor[descriptor.iter().take_while(|&&byte| byte == b'[').count()..]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -26,6 +26,24 @@ pub fn rewrite_as_java(
     walk::item(section, cursor, &mut Rewriter::<_, true>::new(out, target))
 }
 
+/// Appends the annotation at the cursor, with these indices for its values of the type `String`.
+pub(crate) fn rewrite_string_values(cursor: &mut Cursor<'_>, out: &mut Vec<u8>, indices: &[u32]) -> Result<()> {
+    struct Values<'o, 'i, F>(Rewriter<'o, F, false>, std::slice::Iter<'i, u32>);
+
+    impl<F: FnMut(Section, u32) -> Option<u32>> Visitor for Values<'_, '_, F> {
+        fn bytes(&mut self, bytes: &[u8]) {
+            self.0.bytes(bytes);
+        }
+
+        fn reference(&mut self, section: Section, value: u32, form: Form) -> Option<()> {
+            let is_string = form == Form::Value(crate::value_type::STRING);
+            self.0.reference(section, if is_string { *self.1.next()? } else { value }, form)
+        }
+    }
+
+    walk::item(Section::Annotations, cursor, &mut Values(Rewriter::new(out, |_, value| Some(value)), indices.iter()))
+}
+
 struct Rewriter<'o, F, const CANONICAL_NAN: bool> {
     out: &'o mut Vec<u8>,
     target: F,

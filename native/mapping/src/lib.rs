@@ -3,26 +3,78 @@
 //! This crate is internal to hotpatch, and may change in any release.
 
 pub mod line;
+mod renaming;
+mod write;
 
 use std::collections::BTreeMap;
-
 use std::ops::Range;
+use std::sync::Arc;
 
-use line::{Line, Member, Residual};
+use self::line::{Line, Member, Residual};
+use self::renaming::dotted;
+pub use self::renaming::{RenamedClass, Renaming};
+pub use self::write::PATCHED_RECORD;
 
 /// The default is empty, as for an app that is not obfuscated.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Mapping {
-    text: String,
+    text: Arc<String>,
     /// By obfuscated name.
     classes: BTreeMap<Box<str>, Class>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Class {
     original: Box<str>,
     /// Where its members stand in the text. Few are ever asked for, so they are read again then.
     body: Range<usize>,
+    renamed: Option<Box<Renamed>>,
+}
+
+/// How a class differs from its text.
+#[derive(Clone, Debug)]
+struct Renamed {
+    listed_as: Box<str>,
+    members: RenamedClass,
+}
+
+impl Class {
+    fn name_now<'a>(&'a self, listed: &'a str, is_method: bool) -> &'a str {
+        self.renamed.as_ref().and_then(|it| it.members.members(is_method).get(listed)).map_or(listed, String::as_str)
+    }
+
+    fn listed_name<'a>(&'a self, now: &'a str, is_method: bool) -> &'a str {
+        let mut renamed = self.renamed.iter().flat_map(|it| it.members.members(is_method));
+        renamed.find(|(_, new)| *new == now).map_or(now, |(listed, _)| listed)
+    }
+}
+
+/// What a mapping says of one class.
+#[derive(Clone, Copy)]
+pub struct Listing<'a> {
+    /// With dots.
+    pub original: &'a str,
+    /// The lines of its members.
+    pub body: &'a str,
+}
+
+impl<'a> Listing<'a> {
+    /// Without inlined frames. A method comes once for each range of its code.
+    pub fn members(self) -> impl Iterator<Item = Member<'a>> {
+        let member = |line: &'a str| match Line::parse(line)? {
+            Line::Member(member) => Some(member),
+            _ => None,
+        };
+        let mut members = self.body.lines().filter_map(member).peekable();
+        std::iter::from_fn(move || {
+            loop {
+                let member = members.next()?;
+                if !members.peek().is_some_and(|next| member.is_inlined_into(next)) {
+                    return Some(member);
+                }
+            }
+        })
+    }
 }
 
 impl Mapping {
@@ -34,7 +86,7 @@ impl Mapping {
             end += line.len();
             match (Line::parse(line), found.last_mut()) {
                 (Some(Line::Class { original, obfuscated }), _) => {
-                    found.push((obfuscated, Class { original: original.into(), body: end..end }, number));
+                    found.push((obfuscated, Class { original: original.into(), body: end..end, renamed: None }, number));
                 }
                 (Some(_), Some((_, class, _))) => class.body.end = end,
                 (Some(Line::Comment(_)), None) => {}
@@ -53,7 +105,28 @@ impl Mapping {
                 return Err(format!("line {number} gives {original} the name {obfuscated}, which {first} has"));
             }
         }
-        Ok(Self { text, classes })
+        Ok(Self { text: Arc::new(text), classes })
+    }
+
+    /// The mapping of the app that the renaming makes. It shares the text with this one, which must be as it was read.
+    pub fn renamed(&self, renaming: &Renaming) -> Self {
+        let mut classes = self.classes.clone();
+        let listed = renaming.classes.iter().filter_map(|(old, new)| Some((classes.remove_entry(&*dotted(old))?, new)));
+        for ((listed_as, class), new) in listed.collect::<Vec<_>>() {
+            let name = new.descriptor.as_deref().map_or_else(|| listed_as.clone(), |it| dotted(it).into());
+            let renamed = Some(Box::new(Renamed { listed_as, members: new.clone() }));
+            // R8 lists some classes that it removed after naming them. Their frames may still be inlined in others.
+            if let Some(removed) = classes.insert(name, Class { renamed, ..class }) {
+                classes.insert(format!("R8$$REMOVED$$CLASS$$at{}", removed.body.start).into(), removed);
+            }
+        }
+        Self { text: Arc::clone(&self.text), classes }
+    }
+
+    /// Only for a mapping as it was read.
+    pub fn listing(&self, obfuscated_dotted: &str) -> Option<Listing<'_>> {
+        let class = self.classes.get(obfuscated_dotted)?;
+        Some(Listing { original: &class.original, body: &self.text[class.body.clone()] })
     }
 
     /// The original name of a class, or the given one if it is not listed. Both have dots.
@@ -77,15 +150,17 @@ impl Mapping {
     /// The original name of a method, or of a field if there are no `parameter_types`, which are obfuscated Java
     /// names. It starts with a class name if the member was moved from there. R8 may omit what it did not rename.
     pub fn member(&self, obfuscated_class: &str, name: &str, parameter_types: Option<&[String]>) -> Option<String> {
-        let mut candidates = self.members(self.classes.get(obfuscated_class)?, name);
+        let class = self.classes.get(obfuscated_class)?;
+        let mut candidates = self.members(class, class.listed_name(name, parameter_types.is_some()));
         candidates.retain(|(member, _)| member.parameters.is_some() == parameter_types.is_some());
         let Some(types) = parameter_types else { return candidates.first().map(|(field, _)| field.name.into()) };
 
         // A method has a line for each range of its code, and only the first of them has the residual signature.
+        let listed_types: Vec<String> = types.iter().map(|name| self.listed_type(name)).collect();
         let mut rewritten = Vec::new();
         for (method, residual) in &candidates {
             let Some(residual) = residual else { continue };
-            if residual.parameters.as_deref() == Some(types) {
+            if residual.parameters.as_ref() == Some(&listed_types) {
                 return Some(method.name.into());
             }
             rewritten.push(method.signature());
@@ -103,6 +178,12 @@ impl Mapping {
     pub fn java_type(&self, obfuscated: &str) -> String {
         let element = obfuscated.trim_end_matches("[]");
         [self.class(element), &obfuscated[element.len()..]].concat()
+    }
+
+    fn listed_type(&self, now: &str) -> String {
+        let element = now.trim_end_matches("[]");
+        let renamed = self.classes.get(element).and_then(|class| class.renamed.as_ref());
+        [renamed.map_or(element, |it| &it.listed_as), &now[element.len()..]].concat()
     }
 
     pub fn text(&self) -> &str {

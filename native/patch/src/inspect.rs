@@ -20,7 +20,7 @@ use crate::finding::{Code, Finding, Level};
 use crate::output::{self, Derived};
 use crate::report::{Input, Verdict};
 use crate::verify::rebuild;
-use crate::{Error, Report, Request, Result, Trial};
+use crate::{Error, Options, Report, Request, Result, Trial};
 
 #[derive(Clone, Debug, Default)]
 pub struct Inspection {
@@ -83,7 +83,15 @@ fn try_on(path: &Path, contents: &Contents<'_>, inspection: &Inspection, report:
 
     let mut request = Request { old_apk: path.into(), new_apk: patch, old_mapping, new_mapping, ..Request::default() };
     let patched = patched_app(&base, contents, &rebuilt, &mut request)?;
-    let opened = Opened { settings: Settings::new(&request)?, apks: Pair { base, fix: patched } };
+    let mut options = Options::default();
+    options.skip_alignment = true;
+    let mut settings = Settings::new(&request, &options)?;
+    if let Some(file) = crate::alignment::beside(&inspection.patch, contents.patch)?
+        && !settings.names.fix.mapping()?.is_patched()
+    {
+        settings.names.fix = settings.names.fix.renamed(&file.alignment.names)?;
+    }
+    let opened = Opened { settings, apks: Pair { base, fix: patched } };
     let aligned = align(&opened)?;
     let changes = compare(&opened, &aligned)?;
     count_changes(&changes, report);

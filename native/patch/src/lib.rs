@@ -10,6 +10,7 @@
 //! | Steady R8's output | [`isolate`] and [`steady_lines`] |
 //! | Archive a release, and the plugin's other tasks | [`prepare`] |
 
+mod alignment;
 pub mod config;
 pub mod doctor;
 mod error;
@@ -24,12 +25,12 @@ mod r8_output;
 mod replace;
 mod verify;
 
-pub use hotpatch_pipeline::open::request::{self, Request};
+pub use hotpatch_pipeline::open::request::{self, Options, Request};
 pub use hotpatch_pipeline::stage::Stage;
 
 pub use self::error::{Error, Result};
 pub use self::inspect::{Inspection, inspect_patch};
-pub use self::make::{make_patch, make_patch_watched};
+pub use self::make::{make_patch, make_patch_watched, make_patch_with};
 pub use self::r8_output::steady_lines;
 pub use self::report::Report;
 pub use self::verify::{Outcome, Signature, Trial, apply_patch, verify_patch};

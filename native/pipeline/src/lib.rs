@@ -22,14 +22,14 @@ use hotpatch_app::Result;
 use hotpatch_app::finding::Finding;
 
 use self::explain::{Explained, Outcome};
-use self::open::request::Request;
+use self::open::{Options, Request};
 use self::stage::Stage;
 
 /// A refusal is no error here: the report says so, and there are no patches. `known` is what the build knows
 /// to be wrong and the APKs do not show. `begin` hears of each stage.
-pub fn run(request: &Request, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Explained> {
+pub fn run(request: &Request, options: &Options, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Explained> {
     begin(Stage::Open);
-    let opened = open::open(request)?;
+    let opened = open::open(request, options)?;
     begin(Stage::Compare);
     let aligned = align::align(&opened)?;
     let changes = compare::compare(&opened, &aligned)?;
@@ -48,11 +48,11 @@ fn make(changes: &compare::Changes<'_>, known: &[Finding], begin: &mut dyn FnMut
     let (findings, plan) = (findings?, plan?);
     let findings = check::apply_waivers([known, &findings, &plan.findings].concat(), changes.settings.request);
     if findings.iter().any(Finding::refuses) {
-        return Ok(Outcome { findings, patches: None });
+        return Ok(Outcome { findings, patches: None, rewrites: plan.rewrites });
     }
     begin(Stage::Package);
     let patches = package::package(plan.payloads, changes)?;
     begin(Stage::Verify);
     verify::verify(&patches, changes, &plan.rewrites)?;
-    Ok(Outcome { findings, patches: Some(patches) })
+    Ok(Outcome { findings, patches: Some(patches), rewrites: plan.rewrites })
 }

@@ -3,16 +3,18 @@
 //! | Transform | Runs on |
 //! |---|---|
 //! | [`isolate_loader`], [`steady_lines`] | R8's output, while the base or the fix is built. |
-//! | [`rename_classes`], [`renumber()`] | The fix, while a patch is made. The pipeline declares what they changed in its `Rewrites`. |
+//! | [`align_names`], [`reuse_line_tables`], [`renumber()`], [`rename_classes`] | The fix, while a patch is made. The pipeline declares what they changed in its `Rewrites`. |
 //!
 //! This crate is internal to hotpatch, and may change in any release.
 
+mod align;
 mod isolate;
 mod lay_out;
 mod lines;
 mod rename;
 mod renumber;
 
+pub use self::align::{AlignedNames, Build, align_names, reuse_line_tables};
 pub use self::isolate::{Isolated, isolate_loader};
 pub use self::lay_out::WrittenDex;
 pub use self::lines::steady_lines;

@@ -5,6 +5,7 @@
 //! | Indices, offsets, the order of items, and which of the main dex files holds a class | ART finds classes by descriptor, and members by name and type. | `class_linker.cc` |
 //! | Padding, jumps, the width of a constant or a string's index, the form of a switch, and code that no path reaches | The same effects happen in the same order. | "Dalvik bytecode" |
 //! | Debug info other than the line of each instruction, and the line and catch clauses of a rewritten id | Only a debugger reads the names of locals, and loading a number cannot throw. | `GetLineNumForPc` in `code_item_accessors-inl.h` |
+//! | Where a generic signature is cut into pieces | Reflection joins them. | `Class.getSignatureAttribute` in libcore |
 //! | A static field's initial zero, false or null, stated or left out | A field that has no value gets that one. | "Dalvik executable format", `static_values_off` |
 //! | Most annotations of build visibility | See [`is_unseen_annotation`]. | `IsVisibilityCompatible` in `dex_file_annotations.cc` |
 //! | A loader class | The base's runs before any patch loads. Whether the fix may change it is for the checks to say. | Tinker's `TinkerApplication` |

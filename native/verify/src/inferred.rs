@@ -1,13 +1,14 @@
-//! A patch does not carry its [`Rewrites`]. For one that was made earlier, or by Tinker, they are read off the result.
+//! A patch does not carry its [`Rewrites`]. For one that was made earlier, or by Tinker, they are read off the result,
+//! all but the alignment, which lies beside the patch.
 
 use hotpatch_app::apk::Apk;
 use hotpatch_app::code::Classes;
 use hotpatch_app::loader::COPY_SUFFIX;
 use hotpatch_app::resources::{Resources, full_name};
-use hotpatch_app::{PlainNumber, Rewrites};
+use hotpatch_app::{Alignment, PlainNumber, Rewrites};
 use hotpatch_meta::{OVERLAY, RESOURCE_META};
 use hotpatch_res::{ResourceId, Table};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::declared::may_be_plain;
 use crate::device::{Device, RebuiltCode};
@@ -19,11 +20,12 @@ pub fn infer_rewrites(
     device: &Device<'_>,
     code: &RebuiltCode<'_>,
     fix: &Apk,
+    alignment: Alignment,
     expects_overlay: bool,
 ) -> Verdict<Rewrites> {
     let holds = |name: &str| device.patch.entry(name).is_some();
-    let mut rewrites =
-        Rewrites { is_overlay: holds(OVERLAY) || (expects_overlay && !holds(RESOURCE_META)), ..Rewrites::default() };
+    let is_overlay = holds(OVERLAY) || (expects_overlay && !holds(RESOURCE_META));
+    let mut rewrites = Rewrites { alignment, is_overlay, ..Rewrites::default() };
     infer_names(code, fix, &mut rewrites)?;
     if rewrites.is_overlay {
         let overlay = device.patch.entry(OVERLAY).map(|entry| device.patch.read(entry)).transpose()?;
@@ -42,9 +44,8 @@ fn infer_names(code: &RebuiltCode<'_>, fix: &Apk, rewrites: &mut Rewrites) -> Ve
     }
     if !rewrites.renamed_classes.is_empty() {
         let classes = Classes::of_apk(fix)?;
-        rewrites
-            .renamed_classes
-            .retain(|original, copy| classes.get(original).is_some() && classes.get(copy).is_none());
+        let aligned: FxHashSet<&[u8]> = classes.all().iter().map(|it| rewrites.alignment.descriptor(it.descriptor())).collect();
+        rewrites.renamed_classes.retain(|original, copy| aligned.contains(&**original) && !aligned.contains(&**copy));
     }
     Ok(())
 }

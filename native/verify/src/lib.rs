@@ -18,6 +18,7 @@ mod fault;
 mod files;
 pub mod harmless;
 mod inferred;
+mod names;
 
 pub use self::code::{is_unchanged, verify_code};
 pub use self::declared::verify_rewrites;
@@ -29,8 +30,9 @@ pub use self::inferred::infer_rewrites;
 
 /// Whether the base, with the patch, is the fix.
 pub fn verify(device: &Device<'_>, expected: &Expectation<'_>) -> Verdict {
-    verify_rewrites(device.base, expected)?;
-    let (code, files) =
-        rayon::join(|| verify_code(device, &RebuiltCode::new(device)?, expected), || verify_files(device, expected));
-    code.and(files).and_then(|()| verify_components(device, expected.fix))
+    let (code, (rewrites, files)) = rayon::join(
+        || verify_code(device, &RebuiltCode::new(device)?, expected),
+        || (verify_rewrites(device.base, expected), verify_files(device, expected)),
+    );
+    rewrites.and(code).and(files).and_then(|()| verify_components(device, expected.fix))
 }

@@ -55,7 +55,10 @@ pub struct DexFile {
 
 impl DexFile {
     pub fn parse(container: &str, path: &str, bytes: impl Into<Bytes>) -> Result<Self> {
-        let content = OwnedDex::try_new(bytes.into(), |bytes| Dex::parse(bytes));
+        Self::new(container, path, OwnedDex::try_new(bytes.into(), |bytes| Dex::parse(bytes)))
+    }
+
+    fn new(container: &str, path: &str, content: hotpatch_dex::Result<OwnedDex>) -> Result<Self> {
         Ok(Self {
             container: container.into(),
             path: path.into(),
@@ -67,7 +70,7 @@ impl DexFile {
 
     /// An edited form of this file, which goes by the same name.
     pub fn edited(&self, bytes: Vec<u8>) -> Result<Self> {
-        Self::parse(&self.container, &self.path, bytes)
+        Self::new(&self.container, &self.path, OwnedDex::try_new(bytes.into(), |bytes| self.dex().parse_draft(bytes)))
     }
 
     pub fn path(&self) -> &str {

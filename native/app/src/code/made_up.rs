@@ -1,5 +1,7 @@
 //! Whether a class's name was chosen by a compiler, and so means nothing to reflection, layouts or stored data.
 
+use hotpatch_dex::names::simple_name;
+
 use super::classes::Classes;
 use super::located::Located;
 use crate::apk::DexFile;
@@ -36,11 +38,6 @@ fn looks_obfuscated(descriptor: &[u8]) -> bool {
         _ => false,
     };
     is_generated && !is_r_class
-}
-
-fn simple_name(descriptor: &[u8]) -> &[u8] {
-    let name = descriptor.get(1..descriptor.len().saturating_sub(1)).unwrap_or_default();
-    name.rsplit(|byte| matches!(byte, b'/' | b'$')).next().unwrap_or(name)
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use hotpatch_dex::names::{java_type, text};
 use hotpatch_dex::{Dex, Section};
-use hotpatch_mapping::Mapping;
+use hotpatch_mapping::{Mapping, Renaming};
 use once_cell::sync::OnceCell;
 
 use super::method::Method;
@@ -20,6 +20,11 @@ pub struct OriginalNames<'a> {
 impl<'a> OriginalNames<'a> {
     pub fn new(path: Option<&'a Path>) -> Self {
         Self { path, mapping: OnceCell::new() }
+    }
+
+    /// For the app that the renaming makes.
+    pub fn renamed(&self, renaming: &Renaming) -> Result<Self> {
+        Ok(Self { path: self.path, mapping: OnceCell::with_value(self.mapping()?.renamed(renaming)) })
     }
 
     pub fn mapping(&self) -> Result<&Mapping> {
@@ -67,5 +72,8 @@ pub fn read_mapping(path: &Path) -> Result<Vec<u8>> {
 pub fn load_mapping(path: &Path) -> Result<Mapping> {
     let (file, bytes) = (path.display().to_string(), read_mapping(path)?);
     let text = hotpatch_res::decode_text(&bytes).map_err(|error| error.to_string());
-    text.and_then(|text| Mapping::parse(text.content.into_owned())).map_err(|cause| Error::Mapping { file, cause })
+    // A mapping can be tens of megabytes, so plain UTF-8 is not copied.
+    let decoded = text.map(|text| (!std::ptr::eq(text.content.as_bytes(), &*bytes)).then(|| text.content.into_owned()));
+    let text = decoded.and_then(|it| it.map_or_else(|| String::from_utf8(bytes).map_err(|it| it.to_string()), Ok));
+    text.and_then(Mapping::parse).map_err(|cause| Error::Mapping { file, cause })
 }

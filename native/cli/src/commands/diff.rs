@@ -4,9 +4,9 @@ use std::env::{self, VarError};
 use std::path::PathBuf;
 
 use clap::Args;
-use hotpatch_patch::Request;
 use hotpatch_patch::config::Overrides;
 use hotpatch_patch::request::{Password, ResourceMode, Signing, Waiver};
+use hotpatch_patch::{Options, Request};
 
 use crate::failure::Failure;
 use crate::presentation::Presentation;
@@ -46,12 +46,15 @@ pub struct Arguments {
     /// Let errors pass, except loader-dependency-changed, loader-shares-state and loader-shares-type, which need --waive
     #[arg(long)]
     ignore_warning: bool,
-    /// R8's mapping.txt of the base, for original names in findings and reports
+    /// R8's mapping.txt of the base. With both mappings the fix gets the base's names, and reports give the original ones
     #[arg(long, value_name = "FILE")]
     old_mapping: Option<PathBuf>,
     /// R8's mapping.txt of the fixed APK
     #[arg(long, value_name = "FILE")]
     new_mapping: Option<PathBuf>,
+    /// Keep the names and line tables that R8 gave the fix, however large that makes the patch
+    #[arg(long = "no-align")]
+    skip_alignment: bool,
     /// Send the libraries that match whole, never as diffs
     #[arg(long, value_name = "PATTERN")]
     send_whole: Vec<String>,
@@ -117,7 +120,9 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
         skip_reports: arguments.skip_reports,
         ..request
     };
-    super::build(&request, arguments.presentation, arguments.timings)
+    let mut options = Options::default();
+    options.skip_alignment = arguments.skip_alignment;
+    super::build(&request, &options, arguments.presentation, arguments.timings)
 }
 
 /// A code has no colon, and a subject may.

@@ -11,7 +11,7 @@ pub mod verify;
 use std::path::Path;
 
 use hotpatch_patch::config::{self, Overrides};
-use hotpatch_patch::{Request, make_patch_watched};
+use hotpatch_patch::{Options, Request, make_patch_with};
 
 use crate::console;
 use crate::failure::Failure;
@@ -25,9 +25,9 @@ fn load_config(path: &Path, overrides: Overrides) -> Result<Request, Failure> {
     loaded.map(|config| config.request).map_err(Failure::bad_setting)
 }
 
-fn build(request: &Request, presentation: Presentation, timings: bool) -> Result<(), Failure> {
+fn build(request: &Request, options: &Options, presentation: Presentation, timings: bool) -> Result<(), Failure> {
     let mut progress = Progress::new(presentation.shows_progress());
-    let outcome = make_patch_watched(request, &mut |stage| progress.begin(stage));
+    let outcome = make_patch_with(request, options, &mut |stage| progress.begin(stage));
     progress.end();
     if timings {
         progress.print_timings();

@@ -5,6 +5,7 @@
 
 mod build_annotations;
 mod class_order;
+mod member_order;
 mod number;
 mod select;
 mod write;

@@ -11,23 +11,23 @@ use crate::code::CodeItem;
 use crate::header::{HEADER_SIZE, Layout};
 use crate::rewrite::rewrite;
 use crate::widen::Widened;
-use crate::{Error, Extent, Member, Members, PerSection, Result, Section};
+use crate::{Error, Extent, PerSection, Result, Section};
 
 const ITEMS_PER_RUN: usize = 2048;
 
 /// A departure from an item as its source has it.
 #[derive(Default)]
-struct Edit {
+pub(super) struct Edit {
     /// Other content, whose references still count in the source.
-    bytes: Option<Vec<u8>>,
+    pub bytes: Option<Vec<u8>>,
     /// Another node for its one reference into that section.
-    redirect: Option<(Section, u32)>,
+    pub redirect: Option<(Section, u32)>,
 }
 
-struct Writer<'a> {
-    selection: Selection<'a>,
-    numbering: Numbering,
-    edits: PerSection<FxHashMap<u32, Edit>>,
+pub(super) struct Writer<'a> {
+    pub selection: Selection<'a>,
+    pub numbering: Numbering,
+    pub edits: PerSection<FxHashMap<u32, Edit>>,
 }
 
 pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
@@ -46,7 +46,7 @@ pub(super) fn write(selection: Selection<'_>) -> Result<Image, ComposeError> {
 
 impl Writer<'_> {
     /// Adds a copy of the item that `from` refers to, at the end of its section.
-    fn append_copy(&mut self, from: Node, section: Section, reference: u32) -> u32 {
+    pub fn append_copy(&mut self, from: Node, section: Section, reference: u32) -> u32 {
         // The selected item, which may be an equal one from another file: only its references have nodes.
         let original = self.selection.target(from, section, reference).unwrap_or_default();
         let nodes = &mut self.selection.nodes[section];
@@ -99,31 +99,6 @@ impl Writer<'_> {
                 array = Some(copy);
             }
             last = array;
-        }
-        Ok(())
-    }
-
-    /// Renaming a class can reorder the members that differ only in a type.
-    fn order_members(&mut self) -> Result<()> {
-        for &id in &self.numbering.order[Section::ClassData] {
-            let node = self.selection.nodes[Section::ClassData][id as usize];
-            if self.selection.is_base(node.source) {
-                continue;
-            }
-            let cursor = self.selection.item(Section::ClassData, node);
-            let mut members = Members::read(cursor)?;
-            let place =
-                |section: Section, member: &Member| self.numbering.value(&self.selection, node, section, member.id);
-            let in_order = members.lists().map(|(section, list)| list.is_sorted_by_key(|it| place(section, it)));
-            if !in_order[0] {
-                return Err(cursor.error("static fields would part from their initial values"));
-            }
-            if in_order.contains(&false) {
-                members.instance_fields.sort_by_key(|it| place(Section::Fields, it));
-                members.direct_methods.sort_by_key(|it| place(Section::Methods, it));
-                members.virtual_methods.sort_by_key(|it| place(Section::Methods, it));
-                self.edits[Section::ClassData].insert(id, Edit { bytes: Some(members.encode()), redirect: None });
-            }
         }
         Ok(())
     }

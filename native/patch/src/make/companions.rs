@@ -1,18 +1,17 @@
-//! The files that lie beside a patch: the reports, the fix's mapping, Tinker's logs and the unpacked patch.
+//! The files that lie beside a patch: the reports, the patched app's names, Tinker's logs and the unpacked patch.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use hotpatch_apk::{Archive, crc32};
-use hotpatch_app::code::read_mapping;
 use hotpatch_pipeline::explain::log_of;
 use hotpatch_pipeline::explain::report::Document;
-use hotpatch_pipeline::open::{PATCH_MAPPING, output_path, report_path};
+use hotpatch_pipeline::open::report_path;
 
 use super::file_names::storable;
 use crate::output::Derived;
-use crate::{Report, Request, Result};
+use crate::{Report, Request};
 
 const UNPACKED: &str = "tinker_result";
 
@@ -30,7 +29,7 @@ impl Companions {
         report: &Report,
         documents: Vec<Document>,
         unpacked: BTreeMap<String, Vec<u8>>,
-    ) -> Result<Self> {
+    ) -> Self {
         let earlier = report.outputs.first().and_then(|output| Archive::open(&output.path).ok());
         let stale = earlier.map(|earlier| left_by(&earlier, &unpacked, request)).unwrap_or_default();
         let folder = report_path(request, UNPACKED);
@@ -40,10 +39,7 @@ impl Companions {
                 files.push((folder.join(name), content));
             }
         }
-        if let Some(mapping) = &request.new_mapping {
-            files.push((output_path(request, PATCH_MAPPING), read_mapping(mapping)?));
-        }
-        Ok(Self { derived: Derived { files, folder: Some(folder) }, stale })
+        Self { derived: Derived { files, folder: Some(folder) }, stale }
     }
 
     pub fn remove_stale(&self) {

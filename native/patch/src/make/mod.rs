@@ -10,7 +10,7 @@ use hotpatch_pipeline::explain::Explained;
 use self::companions::Companions;
 use crate::finding::Finding;
 use crate::report::Verdict;
-use crate::{Error, Report, Request, Result, Stage, output};
+use crate::{Error, Options, Report, Request, Result, Stage, output};
 
 /// Makes, verifies and writes a patch. On any error, no file has been touched.
 pub fn make_patch(request: &Request) -> Result<Report> {
@@ -19,19 +19,25 @@ pub fn make_patch(request: &Request) -> Result<Report> {
 
 /// As [`make_patch`], calling `begin` as each stage begins.
 pub fn make_patch_watched(request: &Request, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
-    make_patch_knowing(request, &[], begin)
+    make_patch_with(request, &Options::default(), begin)
+}
+
+/// As [`make_patch_watched`], with further settings.
+pub fn make_patch_with(request: &Request, options: &Options, begin: &mut dyn FnMut(Stage)) -> Result<Report> {
+    make_patch_knowing(request, options, &[], begin)
 }
 
 /// `known` is what the build knows to be wrong and the APKs do not show.
-pub(crate) fn make_patch_knowing(request: &Request, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Report> {
-    let Explained { mut report, patches, documents, unpacked } = hotpatch_pipeline::run(request, known, begin)?;
+pub(crate) fn make_patch_knowing(request: &Request, options: &Options, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Report> {
+    let Explained { mut report, patches, documents, name_files, unpacked } = hotpatch_pipeline::run(request, options, known, begin)?;
     let Some(patches) = patches else {
         return if report.verdict == Verdict::Refused { Err(Error::Refused(Box::new(report))) } else { Ok(report) };
     };
-    let companions = match request.skip_reports {
+    let mut companions = match request.skip_reports {
         true => Companions::default(),
-        false => Companions::new(request, &report, documents, unpacked)?,
+        false => Companions::new(request, &report, documents, unpacked),
     };
+    companions.derived.files.extend(name_files);
     begin(Stage::Write);
     let paths = report.outputs.iter().map(|output| output.path.clone());
     let files: Vec<(PathBuf, &[u8])> = paths.zip(patches.all().map(|patch| patch.bytes())).collect();

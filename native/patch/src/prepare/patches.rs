@@ -12,9 +12,9 @@ use super::features::DynamicFeatures;
 use super::manifest::BuiltId;
 use super::pairing::pair;
 use super::{Message, PrepareError, Result, files};
-use crate::Request;
 use crate::make::make_patch_knowing;
 use crate::request::DexMode;
+use crate::{Options, Request};
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -27,6 +27,8 @@ pub struct MakePatches {
     built_id: Option<BuiltId>,
     /// What all the patches have in common.
     request: Request,
+    #[serde(default)]
+    options: Options,
     #[serde(default)]
     dynamic_features: DynamicFeatures,
     dex_mode: String,
@@ -67,7 +69,7 @@ impl MakePatches {
         }
         for request in requests {
             let report =
-                make_patch_knowing(&request, &self.dynamic_features.findings(), &mut |_| {}).map_err(Box::new)?;
+                make_patch_knowing(&request, &self.options, &self.dynamic_features.findings(), &mut |_| {}).map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
             written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }

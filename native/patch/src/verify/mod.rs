@@ -18,7 +18,7 @@ use hotpatch_verify::device::{Rebuilt, RebuiltFile};
 use hotpatch_verify::{Device, Fault, Verdict};
 
 pub use self::outcome::{Outcome, Signature};
-use crate::{Error, Request, Result, output};
+use crate::{Error, Request, Result, alignment, output};
 
 /// A patch to try on a base.
 #[derive(Clone, Debug, Default)]
@@ -109,7 +109,7 @@ pub(crate) fn rebuild(trial: &Trial, keep: bool) -> Result<(Outcome, Vec<Rebuilt
     outcome.warnings.append(&mut rebuilt.warnings);
     outcome.files = rebuilt.files.iter().map(|file| file.path.clone()).collect();
     if let Some(fix) = &fix {
-        let inferred = against_fix::compare(&device, &rebuilt.code, fix, trial.settings.as_ref(), &trial.loader);
+        let inferred = against_fix::compare(&device, &rebuilt.code, fix, trial, alignment::beside(&trial.patch, &patch)?);
         outcome.inferred_loader = inferred.map_err(reject)?;
         outcome.equals_new = true;
     }

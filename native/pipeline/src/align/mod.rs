@@ -1,17 +1,20 @@
-//! Step 2: gives the fix the ids that it will have on the device, and declares what that changed.
+//! Step 2: gives the fix the base's names and line tables, and the ids that it will have on the device. It declares
+//! what that changed.
 //!
 //! Only an overlay changes ids, so this is also where the way for the resources is chosen.
 
+mod code;
 mod resource_mode;
 mod selection;
 mod variant;
 
-use hotpatch_app::apk::{Apk, DexFile, EntryChange, Role, Scope, changed_entries};
-use hotpatch_app::code::Classes;
+use hotpatch_app::apk::{Apk, DexFile, EntryChange, Scope, changed_entries};
+use hotpatch_app::code::{Classes, OriginalNames};
 use hotpatch_app::{Pair, Result, Rewrites};
-use hotpatch_transform::{Renumbered, Renumbering, renumber};
+use hotpatch_transform::{AlignedNames, Renumbered, Renumbering, renumber};
 use rayon::prelude::*;
 
+use self::code::{all_dex_files, latest, replace_drafts};
 pub use self::resource_mode::{ChosenResourceMode, FIRST_WITH_OVERLAYS, tables_if_changed};
 use self::selection::Obstacle;
 pub use self::selection::{OverlaidValue, Overlay};
@@ -23,56 +26,51 @@ pub struct Aligned<'a> {
     pub resource_mode: ChosenResourceMode<'a>,
     /// Each stands in for the fix's dex file of the same path.
     pub rewritten_code: Vec<DexFile>,
+    /// `None` if the fix keeps its own.
+    pub names: Option<OriginalNames<'a>>,
     pub rewrites: Rewrites,
 }
 
 pub fn align<'a>(opened: &'a Opened<'a>) -> Result<Aligned<'a>> {
     let (settings, apks) = (&opened.settings, opened.apks.as_ref());
     let entries = changed_entries(apks, &settings.scope)?;
-    let mut resource_mode = ChosenResourceMode::choose(settings, apks, &entries)?;
-    let (mut rewritten_code, mut rewrites) = (Vec::new(), Rewrites::default());
+    let (resource_mode, code) = rayon::join(|| ChosenResourceMode::choose(settings, apks, &entries), || code::align(opened, &entries));
+    let (mut resource_mode, AlignedNames { alignment, mut drafts }) = (resource_mode?, code?);
+    let names = (!alignment.names.is_empty()).then(|| settings.names.fix.renamed(&alignment.names)).transpose()?;
+    let mut rewrites = Rewrites::default();
     if let Some(overlay) = resource_mode.overlay() {
-        match renumber_code(apks, &settings.scope, &overlay.ids)? {
-            Ok(renumbered) => (rewritten_code, rewrites) = renumbered,
+        match renumber_code(apks, &settings.scope, &overlay.ids, &mut drafts)? {
+            Ok(declared) => rewrites = declared,
             Err(obstacle) => resource_mode = ChosenResourceMode::FellBack(vec![obstacle]),
         }
     }
-    Ok(Aligned { entries, resource_mode, rewritten_code, rewrites })
+    Ok(Aligned { entries, resource_mode, rewritten_code: drafts, names, rewrites: Rewrites { alignment, ..rewrites } })
 }
 
+/// Changes `drafts` only if it succeeds.
 fn renumber_code(
     apks: Pair<&Apk>,
     scope: &Scope,
     ids: &Renumbering,
-) -> Result<Result<(Vec<DexFile>, Rewrites), Obstacle>> {
-    let mut drafts = Vec::new();
+    drafts: &mut Vec<DexFile>,
+) -> Result<Result<Rewrites, Obstacle>> {
     let mut rewrites = Rewrites { is_overlay: true, resource_ids: ids.changed().clone(), ..Rewrites::default() };
     if ids.is_empty() {
-        return Ok(Ok((drafts, rewrites)));
+        return Ok(Ok(rewrites));
     }
     let files = apks.try_map_in_parallel(|apk| all_dex_files(apk, scope))?;
     let base = Classes::new(files.base);
-    let outcomes: Vec<Renumbered> =
-        files.fix.par_iter().map(|file| renumber(file, &base, ids)).collect::<Result<_>>()?;
-    for (file, outcome) in files.fix.iter().zip(outcomes) {
+    let outcomes = files.fix.par_iter().map(|file| renumber(latest(file, drafts), &base, ids));
+    let mut renumbered = Vec::new();
+    for (file, outcome) in files.fix.iter().zip(outcomes.collect::<Result<Vec<_>>>()?) {
         match outcome {
             Renumbered::Done { draft, plain_numbers } => {
-                drafts.extend(draft.map(|draft| *draft));
+                renumbered.extend(draft.map(|draft| *draft));
                 rewrites.plain_numbers.extend(plain_numbers);
             }
             Renumbered::Impossible(why) => return Ok(Err(Obstacle::new(file.path(), why))),
         }
     }
-    Ok(Ok((drafts, rewrites)))
-}
-
-/// The main files first.
-fn all_dex_files<'a>(apk: &'a Apk, scope: &Scope) -> Result<Vec<&'a DexFile>> {
-    let mut entries = apk.main_dex_entries();
-    for entry in apk.archive.entries() {
-        if scope.role(&entry.name) == Role::Dex && !entries.contains(&entry) {
-            entries.push(entry);
-        }
-    }
-    apk.dex_files(&entries)
+    replace_drafts(drafts, renumbered);
+    Ok(Ok(rewrites))
 }

@@ -12,7 +12,7 @@ use crate::compare::{Changes, DexGroup};
 pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let Some(code) = &changes.code else { return Ok(()) };
     let request = changes.settings.request;
-    let names = changes.settings.names.as_ref();
+    let names = changes.names;
     super::loader::check(changes, code, findings)?;
     super::dex_files::check(changes, code, findings)?;
     if !code.needs_patch() {

@@ -14,7 +14,7 @@ use crate::compare::{Changes, CodeChanges};
 
 pub(super) fn check(changes: &Changes<'_>, code: &CodeChanges<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let (request, main) = (changes.settings.request, &code.main);
-    let names = changes.settings.names.as_ref();
+    let names = changes.names;
     let sides = &Sides::of(&main.fix, &code.loader)?;
     let boundary = Boundary { app: &main.fix, apk: changes.fix, names: names.fix, sides, loader: &code.loader };
     let crossings = code.needs_patch().then(|| boundary.crossings(&main.base)).transpose()?;

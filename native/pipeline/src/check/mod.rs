@@ -21,6 +21,7 @@ mod outputs;
 mod overlay;
 mod remote_resources;
 mod resources;
+mod services;
 mod system_reads;
 mod unpatched;
 mod waivers;
@@ -42,7 +43,7 @@ pub fn check_rebuilt(changes: &Changes<'_>) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
     resources::check(changes, &mut findings)?;
     if let Some(code) = &changes.code {
-        names::check(code, changes.settings.names.as_ref(), changes.fix.label(), &mut findings)?;
+        names::check(code, changes.names, changes.fix.label(), &mut findings)?;
     }
     Ok(findings)
 }
@@ -56,10 +57,11 @@ pub fn check(changes: &Changes<'_>) -> Result<Vec<Finding>> {
     resources::check(changes, &mut findings)?;
     coverage::check(changes, &mut findings)?;
     unpatched::check(changes, &mut findings)?;
+    services::check(changes, &mut findings)?;
     entries::check(changes, &mut findings);
     check_against_code(changes, &mut findings)?;
     idle_settings::check(changes, &mut findings);
-    outputs::check(changes.settings, &mut findings);
+    outputs::check(changes, &mut findings);
     Ok(findings)
 }
 

@@ -2,10 +2,11 @@
 
 use hotpatch_app::finding::{Code, Finding};
 
-use crate::open::{PATCH_MAPPING, REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, output_path, report_path};
+use crate::compare::Changes;
+use crate::open::{REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, output_path, patched_mapping_path, report_path};
 
-pub(super) fn check(settings: &Settings<'_>, findings: &mut Vec<Finding>) {
-    let request = settings.request;
+pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) {
+    let (settings, request) = (changes.settings, changes.settings.request);
     let mut not_written = Vec::new();
     if settings.key.is_none() {
         not_written.push((output_path(request, SIGNED_PATCH), "this run signs nothing"));
@@ -16,8 +17,8 @@ pub(super) fn check(settings: &Settings<'_>, findings: &mut Vec<Finding>) {
     if request.skip_reports {
         not_written.push((report_path(request, REPORT_JSON), "this run writes no reports"));
     }
-    if request.skip_reports || request.new_mapping.is_none() {
-        not_written.push((output_path(request, PATCH_MAPPING), "this run keeps no mapping"));
+    if !changes.has_patched_mapping() {
+        not_written.push((patched_mapping_path(request), "this run keeps no mapping"));
     }
     for (path, why) in not_written {
         if !request.dry_run && path.exists() {

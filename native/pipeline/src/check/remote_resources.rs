@@ -58,7 +58,7 @@ pub(super) fn check(
             }
             Some(_) => continue,
         };
-        let detail = format!("{change}, and {} hands it to the system", changes.settings.names.fix.method(&by)?);
+        let detail = format!("{change}, and {} hands it to the system", changes.names.fix.method(&by)?);
         findings.push(Finding::new(code, full_name(fix), detail));
     }
     Ok(())

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use hotpatch_apk::Entry;
 use hotpatch_app::Result;
-use hotpatch_app::apk::{Apk, EntryChange, Role, TABLE, class_n_number};
+use hotpatch_app::apk::{EntryChange, Role, TABLE, class_n_number};
 use hotpatch_app::finding::{Code, Finding};
 use hotpatch_app::resources::Resources;
+use hotpatch_app::services::SERVICES_FOLDER;
 use hotpatch_meta::FilePatterns;
 
 use super::entries::abi;
@@ -59,14 +59,7 @@ pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Resul
                 Code::ResourceCopyStale
             }
             Role::Dex | Role::Library => continue,
-            // The resource archive is on no class path, so matching a res pattern does nothing for a Java resource.
-            _ if name.starts_with("META-INF/services/") && !name.ends_with('/') => {
-                if providers(changes.base, base)? == providers(changes.fix, fix)? {
-                    continue;
-                }
-                Code::ServicesChanged
-            }
-            _ if bookkeeping.matches(name) => continue,
+            _ if bookkeeping.matches(name) || name.starts_with(SERVICES_FOLDER) => continue,
             Role::Resource if name == TABLE || RESOURCE_FOLDERS.iter().any(|it| name.starts_with(it)) => continue,
             Role::Resource if fix.is_none() || is_in_table(name)? => continue,
             Role::Resource => Code::EntryNotPatched,
@@ -98,12 +91,4 @@ pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Resul
 fn files_in_table(changes: &Changes<'_>) -> Result<BTreeSet<String>> {
     let fix = Resources::of(changes.fix)?;
     Ok(fix.all().flat_map(|resource| fix.files(resource)).collect())
-}
-
-/// The classes that `ServiceLoader` reads from the file, in its order.
-fn providers(apk: &Apk, entry: Option<&Entry>) -> Result<Vec<String>> {
-    let bytes = entry.map(|entry| apk.read(entry)).transpose()?.unwrap_or_default();
-    let text = String::from_utf8_lossy(&bytes);
-    let names = text.lines().filter_map(|line| line.split('#').next()).map(str::trim);
-    Ok(names.filter(|name| !name.is_empty()).map(String::from).collect())
 }

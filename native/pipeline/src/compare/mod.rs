@@ -7,6 +7,7 @@ mod dex_files;
 mod renaming;
 
 use hotpatch_app::apk::{Apk, EntryChange};
+use hotpatch_app::code::OriginalNames;
 use hotpatch_app::resources::Resources;
 use hotpatch_app::{Pair, Result, Rewrites};
 use hotpatch_res::Table;
@@ -27,6 +28,8 @@ pub struct Changes<'a> {
     /// `None` if no resource differs.
     pub tables: Option<Pair<&'a Table<'a>>>,
     pub resource_mode: &'a ChosenResourceMode<'a>,
+    /// Those of the base, and of the aligned fix.
+    pub names: Pair<&'a OriginalNames<'a>>,
     /// Those of the alignment.
     pub rewrites: &'a Rewrites,
 }
@@ -43,6 +46,7 @@ pub fn compare<'a>(opened: &'a Opened<'a>, aligned: &'a Aligned<'a>) -> Result<C
         code: code?,
         tables: tables?,
         resource_mode,
+        names: Pair { base: &settings.names.base, fix: aligned.names.as_ref().unwrap_or(&settings.names.fix) },
         rewrites,
     })
 }
@@ -50,6 +54,12 @@ pub fn compare<'a>(opened: &'a Opened<'a>, aligned: &'a Aligned<'a>) -> Result<C
 impl<'a> Changes<'a> {
     pub fn apks(&self) -> Pair<&'a Apk> {
         Pair { base: self.base, fix: self.fix }
+    }
+
+    /// Whether a mapping goes beside the patch. For an aligned one it is the only one that fits, so it is no mere report.
+    pub fn has_patched_mapping(&self) -> bool {
+        let request = self.settings.request;
+        request.new_mapping.is_some() && (!request.skip_reports || !self.rewrites.alignment.is_empty())
     }
 
     /// Reads the tables, if the comparison had no need to.

@@ -47,7 +47,7 @@ pub(super) fn describe_classes(changes: &Changes<'_>) -> Result<DescribedClasses
         return Ok(DescribedClasses::default());
     }
     let changed: FxHashSet<&[u8]> = carried.iter().map(|change| change.descriptor).collect();
-    let mappings = changes.settings.names.as_ref().try_map_in_parallel(OriginalNames::mapping)?;
+    let mappings = changes.names.try_map_in_parallel(OriginalNames::mapping)?;
     let versions: Pair<Vec<_>> = Pair {
         base: carried.iter().filter_map(|&change| Some((change.base?, change))).collect(),
         fix: carried.iter().filter_map(|&change| Some((change.fix?, change))).collect(),

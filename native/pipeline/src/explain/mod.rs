@@ -1,5 +1,6 @@
 //! Step 8: one report of the changes, the findings and the patch, which is rendered as text, JSON and a page.
 
+mod alignment;
 mod attribute_names;
 mod classes;
 mod contents;
@@ -15,13 +16,15 @@ mod values;
 mod view;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use hotpatch_app::apk::Role;
 use hotpatch_app::finding::{Code, Finding};
-use hotpatch_app::{Pair, Result};
+use hotpatch_app::{Pair, Result, Rewrites};
 use hotpatch_delta::Runtime;
 use hotpatch_meta::{NEW_TINKER_ID, TINKER_ID};
 
+pub use self::alignment::AlignmentFile;
 pub use self::contents::Contents;
 pub use self::description::{Description, describe};
 pub use self::logs::log_of;
@@ -36,6 +39,7 @@ pub struct Outcome {
     pub findings: Vec<Finding>,
     /// `None` if a finding refuses the fix.
     pub patches: Option<Patches>,
+    pub rewrites: Rewrites,
 }
 
 /// A finished run. Nothing has been written yet.
@@ -45,6 +49,8 @@ pub struct Explained {
     pub patches: Option<Patches>,
     /// The reports and Tinker's logs.
     pub documents: Vec<Document>,
+    /// The patched app's mapping and `alignment.json`, with their paths.
+    pub name_files: Vec<(PathBuf, Vec<u8>)>,
     /// The entries of the patch to ship, unless the request skips reports.
     pub unpacked: BTreeMap<String, Vec<u8>>,
 }
@@ -63,7 +69,7 @@ pub fn explain(changes: &Changes<'_>, make: impl FnOnce() -> Result<Outcome>) ->
     description?.add_to(&mut report);
     report.findings = outcome.findings;
     match outcome.patches {
-        Some(patches) => with_patches(report, patches, changes),
+        Some(patches) => with_patches(report, patches, changes, &outcome.rewrites),
         None => Ok(without_files(report, Verdict::Refused)),
     }
 }
@@ -95,7 +101,7 @@ pub fn count_changes(changes: &Changes<'_>, report: &mut Report) {
     (report.resources, report.libraries) = (of_role(Role::Resource), of_role(Role::Library));
 }
 
-fn with_patches(mut report: Report, patches: Patches, changes: &Changes<'_>) -> Result<Explained> {
+fn with_patches(mut report: Report, patches: Patches, changes: &Changes<'_>, rewrites: &Rewrites) -> Result<Explained> {
     let settings = changes.settings;
     let contents = Contents::read(&patches.to_ship)?;
     contents.measure(Some(changes.base), &mut report);
@@ -110,13 +116,17 @@ fn with_patches(mut report: Report, patches: Patches, changes: &Changes<'_>) -> 
     report.outputs =
         patches.all().map(|form| output(output_path(settings.request, form.label()), form.bytes())).collect();
     let (mut documents, mut unpacked) = (Vec::new(), BTreeMap::new());
-    if !settings.request.skip_reports {
-        documents.extend(rendered(&report).into_iter().chain(tinker_logs(&report, &contents, changes.base)));
-        unpacked.extend(contents.files.into_iter().map(|(name, content)| (name.into(), content.into_owned())));
-    }
-    Ok(Explained { report, patches: Some(patches), documents, unpacked })
+    let add_reports = || {
+        if !settings.request.skip_reports {
+            documents.extend(rendered(&report).into_iter().chain(tinker_logs(&report, &contents, changes.base)));
+            unpacked.extend(contents.files.into_iter().map(|(name, content)| (name.into(), content.into_owned())));
+        }
+    };
+    let ((), name_files) = rayon::join(add_reports, || alignment::files(changes, rewrites, &patches.to_ship));
+    Ok(Explained { report, patches: Some(patches), documents, name_files: name_files?, unpacked })
 }
 
 fn without_files(report: Report, verdict: Verdict) -> Explained {
-    Explained { report: Report { verdict, ..report }, patches: None, documents: Vec::new(), unpacked: BTreeMap::new() }
+    let (documents, name_files, unpacked) = Default::default();
+    Explained { report: Report { verdict, ..report }, patches: None, documents, name_files, unpacked }
 }

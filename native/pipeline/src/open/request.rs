@@ -57,6 +57,15 @@ pub struct Request {
     pub needs_overlay_runtime: bool,
 }
 
+/// Further settings for a patch. Unlike a [`Request`], it can gain fields without breaking a caller.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// Sends the fix's code with the names and the line tables that its compiler gave it.
+    pub skip_alignment: bool,
+}
+
 /// Lets one finding pass.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -11,19 +11,19 @@ use hotpatch_delta::Release;
 use hotpatch_meta::FilePatterns;
 use hotpatch_res::APP_PACKAGE;
 
-use super::request::{Request, Signing, Waiver};
+use super::request::{Options, Request, Signing, Waiver};
 
 pub const UNSIGNED_PATCH: &str = "patch_unsigned.apk";
 pub const SIGNED_PATCH: &str = "patch_signed.apk";
 pub const SMALLEST_PATCH: &str = "patch_signed_7zip.apk";
-/// Not plain `mapping.txt`, which could be the only copy of a base's.
-pub const PATCH_MAPPING: &str = "patch_mapping.txt";
 pub const REPORT_JSON: &str = "report.json";
 
 pub struct Settings<'a> {
     pub request: &'a Request,
+    pub options: &'a Options,
     pub release: Option<Release>,
     pub key: Option<SigningKey>,
+    /// As the two builds wrote them.
     pub names: Pair<OriginalNames<'a>>,
     pub max_size: Option<u64>,
     pub overlay_package_id: u8,
@@ -31,13 +31,14 @@ pub struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub fn new(request: &'a Request) -> Result<Self> {
+    pub fn new(request: &'a Request, options: &'a Options) -> Result<Self> {
         require_file(&request.old_apk, "the base APK", "Give the APK that users have installed")?;
         require_file(&request.new_apk, "the new APK", "Build the fixed app first")?;
         check_values(request)?;
         check_waivers(request)?;
         Ok(Self {
             request,
+            options,
             release: request.runtime.as_deref().map(parse_release).transpose()?,
             key: request.signing.as_ref().map(load_key).transpose()?,
             names: Pair { base: &request.old_mapping, fix: &request.new_mapping }
@@ -55,7 +56,7 @@ impl<'a> Settings<'a> {
     }
 }
 
-/// Where one form of the patch goes, or its mapping.
+/// Where one form of the patch goes.
 pub fn output_path(request: &Request, name: &str) -> PathBuf {
     request.output_dir.join(format!("{}{name}", request.output_prefix))
 }

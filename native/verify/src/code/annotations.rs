@@ -1,10 +1,13 @@
 //! The annotations of a class, its members and their parameters.
 
-use hotpatch_dex::Section;
 use hotpatch_dex::bytes::Cursor;
+use hotpatch_dex::names::simple_name;
+use hotpatch_dex::spelling::{INNER_CLASS, SIGNATURE, class_spans, string_values};
+use hotpatch_dex::value_type::STRING;
+use hotpatch_dex::{ClassDef, Section};
 
 use super::numbers::Numbers;
-use super::symbols::{Symbol, Symbols};
+use super::symbols::{Symbol, Symbols, of_text};
 use super::values::Value;
 use crate::fault::Verdict;
 use crate::harmless::is_unseen_annotation;
@@ -34,11 +37,11 @@ struct Key {
 pub(super) struct Annotations(Vec<(Key, Value)>);
 
 impl Annotations {
-    /// Reads the directory at an offset, less what an app with this `target_sdk` cannot see.
-    pub fn read(symbols: &Symbols<'_>, offset: u32, target_sdk: u32) -> Verdict<Self> {
-        let mut reader = Reader { symbols, target_sdk, found: Vec::new() };
-        if offset != 0 {
-            reader.directory(offset)?;
+    /// Less what an app with this `target_sdk` cannot see.
+    pub fn read(symbols: &Symbols<'_>, class: &ClassDef, target_sdk: u32) -> Verdict<Self> {
+        let mut reader = Reader { symbols, class: symbols.dex.descriptor(class.class), target_sdk, found: Vec::new() };
+        if class.annotations != 0 {
+            reader.directory(class.annotations)?;
         }
         reader.found.sort_by_key(|(key, _)| *key);
         Ok(Self(reader.found))
@@ -54,6 +57,7 @@ impl Annotations {
 
 struct Reader<'a> {
     symbols: &'a Symbols<'a>,
+    class: &'a [u8],
     target_sdk: u32,
     found: Vec<(Key, Value)>,
 }
@@ -91,15 +95,51 @@ impl<'a> Reader<'a> {
         let mut set = self.cursor(offset);
         for _ in 0..set.u32()? {
             let mut item = self.cursor(set.u32()?);
+            let whole = item;
             let visibility = item.u8()?;
             let type_index = item.clone().uleb()?;
             let key = Key { place, annotation_type: self.symbols.get(Section::Types, type_index)?, visibility };
             let is_unseen = matches!(place, Place::Class | Place::Method(_))
                 && is_unseen_annotation(visibility, self.symbols.dex.descriptor(type_index), self.target_sdk);
-            if !is_unseen {
-                self.found.push((key, Value::annotation(self.symbols, &mut item, 0)?));
-            }
+            let value = match self.symbols.dex.descriptor(type_index) {
+                _ if is_unseen => continue,
+                SIGNATURE => self.signature(whole)?,
+                INNER_CLASS if place == Place::Class => self.with_new_simple_name(Value::annotation(self.symbols, &mut item, 0)?),
+                _ => Value::annotation(self.symbols, &mut item, 0)?,
+            };
+            self.found.push((key, value));
         }
         Ok(())
+    }
+
+    /// Reflection joins its pieces.
+    fn signature(&self, mut item: Cursor<'_>) -> Verdict<Value> {
+        let own = string_values(self.symbols.dex, Section::Annotations, &mut item)?.concat();
+        let (mut respelt, mut descriptor, mut copied) = (Vec::with_capacity(own.len()), Vec::new(), 0);
+        for span in class_spans(&own) {
+            descriptor.clear();
+            descriptor.extend(own[span.clone()].iter().chain(b";"));
+            let new = self.symbols.names.aligned(&descriptor);
+            respelt.extend_from_slice(&own[copied..span.start]);
+            respelt.extend_from_slice(new.strip_suffix(b";").unwrap_or(new));
+            copied = span.end;
+        }
+        respelt.extend_from_slice(&own[copied..]);
+        Ok(Value::Id { kind: STRING, symbol: of_text(&respelt) })
+    }
+
+    fn with_new_simple_name(&self, mut annotation: Value) -> Value {
+        let [old, new] = [self.class, self.symbols.names.aligned(self.class)].map(|it| of_text(simple_name(it)));
+        // The type comes first, and then each element's name before its value.
+        if let Value::Annotation(parts) = &mut annotation {
+            for part in parts.iter_mut().skip(2).step_by(2) {
+                if let Value::Id { kind: STRING, symbol } = part
+                    && *symbol == old
+                {
+                    *symbol = new;
+                }
+            }
+        }
+        annotation
     }
 }

@@ -1,6 +1,5 @@
 //! Compares one class of the patched app with the fix's.
 
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use hotpatch_app::Rewrites;
@@ -17,10 +16,12 @@ use super::symbols::{Symbol, Symbols};
 use super::values::{Value, all_agree};
 use crate::expectation::Both;
 use crate::fault::{Fault, Verdict, require};
+use crate::names::Names;
 
 pub(super) struct ClassComparer<'a> {
     /// The symbols of each file, which are worked out when they are first needed.
     files: Both<Vec<(&'a DexFile, OnceLock<Symbols<'a>>)>>,
+    names: Both<&'a Names<'a>>,
     rewrites: &'a Rewrites,
     target_sdk: u32,
 }
@@ -39,9 +40,9 @@ struct Member {
 }
 
 impl<'a> ClassComparer<'a> {
-    pub fn new(apps: Both<&Classes<'a>>, rewrites: &'a Rewrites, target_sdk: u32) -> Self {
+    pub fn new(apps: Both<&Classes<'a>>, names: Both<&'a Names<'a>>, rewrites: &'a Rewrites, target_sdk: u32) -> Self {
         let files = |app: &Classes<'a>| app.files.iter().map(|&file| (file, OnceLock::new())).collect();
-        Self { files: Both { patched: files(apps.patched), fix: files(apps.fix) }, rewrites, target_sdk }
+        Self { files: Both { patched: files(apps.patched), fix: files(apps.fix) }, names, rewrites, target_sdk }
     }
 
     /// The fault says what differs.
@@ -51,10 +52,10 @@ impl<'a> ClassComparer<'a> {
         }
         // Spelling the fix with the new names also catches code that still means the base's class of the old name.
         let symbols = Both {
-            patched: symbols_of(class.patched.file, &self.files.patched, &BTreeMap::new())?,
-            fix: symbols_of(class.fix.file, &self.files.fix, &self.rewrites.renamed_classes)?,
+            patched: symbols_of(class.patched.file, &self.files.patched, self.names.patched)?,
+            fix: symbols_of(class.fix.file, &self.files.fix, self.names.fix)?,
         };
-        let numbers = Numbers { rewrites: self.rewrites, class: class.fix.descriptor() };
+        let numbers = Numbers { rewrites: self.rewrites, class: self.names.fix.aligned(class.fix.descriptor()) };
         let (own, wanted) =
             (symbols.patched.dex.class_def(class.patched.index), symbols.fix.dex.class_def(class.fix.index));
         require(own.access_flags == wanted.access_flags, || "it has other modifiers".into())?;
@@ -62,12 +63,12 @@ impl<'a> ClassComparer<'a> {
             "it has other supertypes".into()
         })?;
         let source_file =
-            |symbols: &Symbols<'a>, def: &ClassDef| def.source_file.map(|index| symbols.dex.string(index));
+            |symbols: &Symbols<'a>, def: &ClassDef| def.source_file.map(|index| symbols.names.source_file(symbols.dex.string(index)));
         require(source_file(symbols.patched, &own) == source_file(symbols.fix, &wanted), || {
             "it has another source file".into()
         })?;
         let annotations =
-            |symbols: &Symbols<'_>, def: &ClassDef| Annotations::read(symbols, def.annotations, self.target_sdk);
+            |symbols: &Symbols<'_>, def: &ClassDef| Annotations::read(symbols, def, self.target_sdk);
         require(annotations(symbols.patched, &own)?.agree(&annotations(symbols.fix, &wanted)?, numbers), || {
             "it has other annotations".into()
         })?;
@@ -93,11 +94,11 @@ impl Member {
 fn symbols_of<'s, 'a>(
     file: &DexFile,
     known: &'s [(&'a DexFile, OnceLock<Symbols<'a>>)],
-    renamed: &BTreeMap<Vec<u8>, Vec<u8>>,
+    names: &'a Names<'a>,
 ) -> Verdict<&'s Symbols<'a>> {
     let found = known.iter().find(|(own, _)| std::ptr::eq(*own, file));
     let (file, symbols) = found.ok_or_else(|| Fault(format!("{} is not among the app's files", file.path())))?;
-    Ok(symbols.get_or_init(|| Symbols::new(file.dex(), renamed)))
+    Ok(symbols.get_or_init(|| Symbols::new(file.dex(), names)))
 }
 
 fn compare_members(member: Both<&Member>, bodies: &mut BodyComparer<'_>, numbers: Numbers<'_>) -> Verdict {

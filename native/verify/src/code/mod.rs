@@ -16,11 +16,13 @@ use hotpatch_app::loader::Loader;
 use hotpatch_dex::names::java_type;
 use hotpatch_meta::SELF_TEST_DEX;
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::class::ClassComparer;
 use crate::device::{Device, RebuiltCode};
 use crate::expectation::{Both, Expectation};
 use crate::fault::{Fault, Verdict, require};
+use crate::names::Names;
 
 /// Starts the name of the class that stands in a dex which has lost all others.
 const FILLER: &[u8] = b"Lhotpatch/Empty";
@@ -50,7 +52,7 @@ pub fn verify_code(device: &Device<'_>, code: &RebuiltCode<'_>, expected: &Expec
     judge.compare(Both { patched: &code.main_classes()?, fix: &Classes::new(main) }, &installed, expected.rewrites)?;
 
     // The app loads each other file by itself, and no class of those is renamed.
-    let rewrites = Rewrites { renamed_classes: Default::default(), ..expected.rewrites.clone() };
+    let rewrites = Rewrites { alignment: Default::default(), renamed_classes: Default::default(), ..expected.rewrites.clone() };
     for path in to_compare.into_iter().filter(|path| main_entries.iter().all(|entry| entry.name != *path)) {
         let unpatched = base.entry(path).map(|_| base.dex_file(path)).transpose()?;
         let patched = Classes::new(Vec::from_iter(code.file(path).or(unpatched)));
@@ -60,13 +62,15 @@ pub fn verify_code(device: &Device<'_>, code: &RebuiltCode<'_>, expected: &Expec
     Ok(())
 }
 
-/// For each of the named classes, whether both APKs have it, and the same.
-pub fn is_unchanged(base: &Apk, fix: &Apk, descriptors: &[&[u8]]) -> Verdict<Vec<bool>> {
-    let apps = Both { patched: &Classes::of_apk(base)?, fix: &Classes::of_apk(fix)? };
-    let rewrites = Rewrites::default();
-    let comparer = ClassComparer::new(apps, &rewrites, base.manifest.target_sdk);
-    let is_same = |name: &&[u8]| match (apps.patched.get(name), apps.fix.get(name)) {
-        (Some(patched), Some(fix)) => comparer.compare(Both { patched, fix }).is_ok(),
+/// For each of the named classes of the base, whether the aligned fix has the same.
+pub fn is_unchanged(base: &Apk, expected: &Expectation<'_>, descriptors: &[&[u8]]) -> Verdict<Vec<bool>> {
+    let apps = Both { patched: &Classes::of_apk(base)?, fix: &Classes::of_apk(expected.fix)? };
+    let rewrites = Rewrites { alignment: expected.rewrites.alignment.clone(), ..Rewrites::default() };
+    let (names, unchanged) = (Names::new(apps.fix, &rewrites), Names::default());
+    let comparer = ClassComparer::new(apps, Both { patched: &unchanged, fix: &names }, &rewrites, base.manifest.target_sdk);
+    let aligned: FxHashMap<&[u8], _> = apps.fix.all().iter().map(|&it| (names.aligned(it.descriptor()), it)).collect();
+    let is_same = |name: &&[u8]| match (apps.patched.get(name), aligned.get(name)) {
+        (Some(patched), Some(&fix)) => comparer.compare(Both { patched, fix }).is_ok(),
         _ => false,
     };
     Ok(descriptors.iter().map(is_same).collect())
@@ -101,10 +105,11 @@ impl Judge<'_> {
 
     /// `unpatched` is what stood in the place of the patched classes.
     fn compare(&self, apps: Both<&Classes<'_>>, unpatched: &Classes<'_>, rewrites: &Rewrites) -> Verdict {
-        let comparer = ClassComparer::new(apps, rewrites, self.target_sdk);
+        let (names, unchanged) = (Names::new(apps.fix, rewrites), Names::default());
+        let comparer = ClassComparer::new(apps, Both { patched: &unchanged, fix: &names }, rewrites, self.target_sdk);
         let compare = |&fix: &Located<'_>| {
-            let name = fix.descriptor();
-            let outcome = match apps.patched.get(rewrites.renamed_classes.get(name).map_or(name, Vec::as_slice)) {
+            let name = names.aligned(fix.descriptor());
+            let outcome = match apps.patched.get(names.patched(fix.descriptor())) {
                 None => require(self.loader.contains(name), || "it would be missing".into()),
                 Some(_) if self.is_installed_loader_class(name) => Ok(()),
                 Some(patched) => comparer.compare(Both { patched, fix }),
@@ -115,11 +120,9 @@ impl Judge<'_> {
         };
         apps.fix.all().par_iter().map(compare).find_first(Verdict::is_err).transpose()?;
 
+        let of_fix: FxHashSet<&[u8]> = apps.fix.all().iter().map(|class| names.patched(class.descriptor())).collect();
         for name in apps.patched.all().iter().map(Located::descriptor) {
-            let is_accounted_for = apps.fix.get(name).is_some()
-                || unpatched.get(name).is_some()
-                || name.starts_with(FILLER)
-                || rewrites.renamed_classes.values().any(|renamed| renamed == name);
+            let is_accounted_for = of_fix.contains(name) || unpatched.get(name).is_some() || name.starts_with(FILLER);
             require(is_accounted_for, || {
                 format!("the patch holds the class {}, which neither APK has", java_type(name))
             })?;

@@ -5,7 +5,7 @@ use hotpatch_app::{PlainNumber, Rewrites};
 #[derive(Clone, Copy)]
 pub(super) struct Numbers<'a> {
     pub rewrites: &'a Rewrites,
-    /// Its descriptor in the fix.
+    /// Its descriptor in the aligned fix.
     pub class: &'a [u8],
 }
 

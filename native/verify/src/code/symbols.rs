@@ -1,12 +1,13 @@
 //! What the ids of a dex file stand for, in a form that can be compared between files.
 
-use std::collections::BTreeMap;
-
 use hotpatch_dex::bytes::u16_at;
+use hotpatch_dex::names::element_type;
 use hotpatch_dex::{Dex, PerSection, Section};
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::fault::{Fault, Verdict};
+use crate::names::Names;
 
 /// A digest of the text that an id spells, such as a method's class, name and types.
 pub(super) type Symbol = u64;
@@ -16,18 +17,26 @@ const LAST_FIELD_HANDLE: u16 = 3;
 
 pub(super) struct Symbols<'a> {
     pub dex: &'a Dex<'a>,
+    pub names: &'a Names<'a>,
     by_index: PerSection<Vec<Symbol>>,
 }
 
 impl<'a> Symbols<'a> {
-    /// A class that `renamed` lists is spelt with the descriptor that it gives.
-    pub fn new(dex: &'a Dex<'a>, renamed: &BTreeMap<Vec<u8>, Vec<u8>>) -> Self {
+    /// Classes and members are spelt with their new names. So is a string that holds a class's name, which no transform
+    /// changes: such a class cannot be renamed.
+    pub fn new(dex: &'a Dex<'a>, names: &'a Names<'a>) -> Self {
         use Section::{Fields, MethodHandles, Methods, Protos, Strings, Types};
-        let mut symbols = Self { dex, by_index: PerSection::default() };
+        let mut symbols = Self { dex, names, by_index: PerSection::default() };
+        let respelt: FxHashMap<Symbol, Symbol> =
+            names.qualified_names().map(|(old, new)| (of_text(old.as_bytes()), of_text(new.as_bytes()))).collect();
+        let renamed_members: Vec<_> = (0..dex.count(Types)).map(|it| names.members_of(dex.descriptor(it))).collect();
         for section in [Strings, Types, Protos, Fields, Methods, MethodHandles] {
             let spell = |index: u32| match section {
-                Strings => xxh3_64(dex.string(index)),
-                Types => spell_type(dex.descriptor(index), renamed),
+                Strings => {
+                    let symbol = of_text(dex.string(index));
+                    respelt.get(&symbol).copied().unwrap_or(symbol)
+                }
+                Types => spell_type(dex.descriptor(index), names),
                 Protos => {
                     let types = dex.parameters(index).chain([dex.return_type(index)]);
                     combine(types.map(|index| symbols.of(Types, index)))
@@ -41,7 +50,9 @@ impl<'a> Symbols<'a> {
                 _ => {
                     let id = dex.member_id(section, index);
                     let kind = symbols.of(if section == Fields { Types } else { Protos }, id.kind);
-                    combine([symbols.of(Types, id.owner), symbols.of(Strings, id.name), kind])
+                    let renamed = renamed_members[id.owner as usize].and_then(|it| it.get(&(section, dex.string(id.name))));
+                    let name = renamed.map(|name| of_text(name)).or(symbols.of(Strings, id.name));
+                    combine([symbols.of(Types, id.owner), name, kind])
                 }
             };
             symbols.by_index[section] = (0..dex.count(section)).map(spell).collect();
@@ -60,12 +71,13 @@ impl<'a> Symbols<'a> {
     }
 }
 
-fn spell_type(descriptor: &[u8], renamed: &BTreeMap<Vec<u8>, Vec<u8>>) -> Symbol {
-    let (brackets, element) = descriptor.split_at(descriptor.iter().take_while(|&&byte| byte == b'[').count());
-    match renamed.get(element) {
-        Some(name) => xxh3_64(&[brackets, name].concat()),
-        None => xxh3_64(descriptor),
-    }
+pub(super) fn of_text(text: &[u8]) -> Symbol {
+    xxh3_64(text)
+}
+
+fn spell_type(descriptor: &[u8], names: &Names<'_>) -> Symbol {
+    let element = element_type(descriptor);
+    xxh3_64_with_seed(names.patched(element), (descriptor.len() - element.len()) as u64)
 }
 
 fn combine(parts: impl IntoIterator<Item = Option<Symbol>>) -> Symbol {

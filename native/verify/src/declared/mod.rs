@@ -1,50 +1,42 @@
 //! A rewrite can be carried out faithfully and still be wrong. This checks the declarations themselves.
 
-use std::collections::BTreeSet;
+mod classes;
+mod members;
+mod packages;
 
 use hotpatch_app::Rewrites;
 use hotpatch_app::apk::Apk;
 use hotpatch_app::code::{Classes, Located};
 use hotpatch_app::loader::Loader;
 use hotpatch_app::resources::{Resources, full_name};
-use hotpatch_dex::names::{java_type, package};
-use hotpatch_dex::{Section, access};
-use hotpatch_res::{Element, Manifest, ResourceId};
+use hotpatch_dex::Members;
+use hotpatch_dex::names::java_type;
+use hotpatch_res::ResourceId;
 
 use crate::expectation::Expectation;
-use crate::fault::{Fault, Verdict, require};
+use crate::fault::{Verdict, require};
+use crate::names::Names;
 
 pub fn verify_rewrites(base: &Apk, expected: &Expectation<'_>) -> Verdict {
-    verify_names(expected)?;
+    verify_names(base, expected)?;
     verify_supertypes(base, expected)?;
     verify_ids(base, expected)
 }
 
-fn verify_names(expected: &Expectation<'_>) -> Verdict {
-    let (fix, names) = (expected.fix, &expected.rewrites.renamed_classes);
-    if names.is_empty() {
+fn verify_names(base: &Apk, expected: &Expectation<'_>) -> Verdict {
+    let rewrites = expected.rewrites;
+    if rewrites.alignment.names.is_empty() && rewrites.renamed_classes.is_empty() {
         return Ok(());
     }
-    let classes = Classes::of_apk(fix)?;
-    let mut taken = BTreeSet::new();
-    for (original, renamed) in names {
-        let name = java_type(original);
-        let rule = |holds: bool, why: &str| require(holds, || format!("the class {name} cannot be renamed: {why}"));
-        let class = classes.get(original).ok_or_else(|| Fault(format!("the fix has no class {name} to rename")))?;
-        let is_native = class.members()?.of(Section::Methods).any(|method| method.access_flags & access::NATIVE != 0);
-        rule(classes.get(renamed).is_none() && taken.insert(renamed), "its new name is taken")?;
-        rule(package(original) == package(renamed), "it would leave its package")?;
-        rule(!is_native, "it has native methods")?;
-        rule(!mentions(&fix.manifest, &fix.manifest.root, &name), "the manifest names it")?;
-        rule(fix.entry(&format!("META-INF/services/{name}")).is_none(), "ServiceLoader knows it by name")?;
-    }
-    Ok(())
+    let fix = Classes::of_apk(expected.fix)?;
+    let names = Names::new(&fix, rewrites);
+    classes::verify(base, expected, &fix, &names)?;
+    members::verify(&fix, rewrites, &names)?;
+    packages::verify(&fix, &names)
 }
 
-fn mentions(manifest: &Manifest, element: &Element, class: &str) -> bool {
-    let mut texts = element.attributes.iter().filter_map(|attribute| attribute.string.as_deref());
-    texts.any(|text| manifest.class_name(text) == class)
-        || element.children.iter().any(|child| mentions(manifest, child, class))
+fn members_of(class: &Located<'_>) -> Verdict<Members> {
+    Ok(Members::of_class(class.file.dex(), &class.file.dex().class_def(class.index))?)
 }
 
 fn verify_supertypes(base: &Apk, expected: &Expectation<'_>) -> Verdict {
@@ -53,9 +45,11 @@ fn verify_supertypes(base: &Apk, expected: &Expectation<'_>) -> Verdict {
     }
     let loader = Loader::of_apk(&Classes::of_apk(base)?, &base.manifest, expected.loader_patterns);
     let fix = Classes::of_apk(expected.fix)?;
-    let heirs: Vec<&[u8]> = fix.all().iter().map(Located::descriptor).filter(|it| loader.is_declared(it)).collect();
+    let aligned = |class: &Located<'_>| expected.rewrites.alignment.descriptor(class.descriptor()).to_vec();
+    let heirs = fix.all().iter().filter(|class| loader.is_declared(&aligned(class)));
+    let inherited: Vec<Vec<u8>> = heirs.flat_map(|it| fix.with_supertypes(it.descriptor())).map(|it| aligned(&it)).collect();
     for supertype in &expected.rewrites.shared_supertypes {
-        require(heirs.iter().any(|heir| fix.is_subtype(heir, supertype)), || {
+        require(inherited.contains(supertype), || {
             format!("{} is left to the base, but no loader class extends it", java_type(supertype))
         })?;
     }

@@ -1,43 +1,22 @@
 //! Quick edits of a whole file. A draft's ids are out of order, so it serves only as a source of classes for
 //! [`compose`](crate::compose), which sorts them.
 
-use crate::bytes::{pad, push_uleb, set_u32};
+mod annotations;
+mod editor;
+
+pub use self::annotations::Respell;
+pub use self::editor::{Editor, renamed_types};
+use crate::bytes::set_u32;
 use crate::file::class_field;
 use crate::{Catalog, Class, Dex, Member, Result, Section};
 
 /// Gives classes, and arrays of them, other descriptors. Strings that merely spell an old descriptor
 /// stay. `None` if the file mentions none of them.
 pub fn rename_classes(dex: &Dex<'_>, rename: impl Fn(&[u8]) -> Option<Vec<u8>>) -> Option<Vec<u8>> {
-    let renamed = (0..dex.count(Section::Types)).filter_map(|index| {
-        let descriptor = dex.descriptor(index);
-        let (brackets, class) = descriptor.split_at(descriptor.iter().take_while(|&&byte| byte == b'[').count());
-        Some((index, [brackets, &rename(class)?].concat()))
-    });
-    let renamed: Vec<(u32, Vec<u8>)> = renamed.collect();
-    if renamed.is_empty() {
-        return None;
-    }
-    let mut out = dex.data().to_vec();
-    let count = dex.count(Section::Strings);
-    for ((index, _), name) in renamed.iter().zip(count..) {
-        set_u32(&mut out, dex.offset_of(Section::Types, *index), name);
-    }
-    // Strings must lie end to end, so the old ones move to where the new ones can follow them.
-    let mut layout = dex.layout().clone();
-    layout.sections[Section::Strings].offset = out.len() as u32;
-    let mut offsets = Vec::new();
-    for text in (0..count).map(|index| dex.string(index)).chain(renamed.iter().map(|(_, name)| name.as_slice())) {
-        offsets.push(out.len());
-        let utf16_length = text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-        push_uleb(&mut out, utf16_length as u32);
-        out.extend(text.iter().chain(&[0]));
-    }
-    pad(&mut out, 4);
-    layout.string_ids = out.len() as u32;
-    layout.sections[Section::Strings].count = offsets.len() as u32;
-    out.extend(offsets.into_iter().flat_map(|offset| (offset as u32).to_le_bytes()));
-    layout.write(&mut out, 0);
-    Some(out)
+    let renamed = Some(renamed_types(dex, rename)).filter(|renamed| !renamed.is_empty())?;
+    let mut editor = Editor::new(dex);
+    editor.rename_types(renamed);
+    Some(editor.finish())
 }
 
 /// Cuts each class for which `methods` gives a list down to those methods, without fields or annotations.

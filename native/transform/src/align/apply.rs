@@ -1,0 +1,68 @@
+//! States the chosen names as plain data, and writes them into the fix's files.
+
+use hotpatch_app::apk::DexFile;
+use hotpatch_app::{Alignment, Result};
+use hotpatch_dex::Section;
+use hotpatch_dex::draft::{Editor, renamed_types};
+use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_signature};
+use hotpatch_mapping::{RenamedClass, Renaming};
+use rustc_hash::FxHashMap;
+
+use super::definitions::FileDefinitions;
+use super::program::{MemberName, Program};
+
+/// `classes` has a descriptor for each. Every name is one that a mapping spells, and so is UTF-8.
+pub(super) fn declare(fix: &Program<'_>, classes: Vec<Vec<u8>>, members: Vec<(MemberName<'_>, Vec<u8>)>) -> Renaming {
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    let mut names = Renaming::default();
+    for (class, new) in fix.classes.iter().zip(classes).filter(|(class, new)| class.descriptor != new) {
+        names.classes.entry(text(class.descriptor)).or_default().descriptor = Some(text(&new));
+    }
+    for (member, new) in members {
+        let class = names.classes.entry(text(fix.class(member.class).descriptor)).or_default();
+        let list = if member.section == Section::Fields { &mut class.fields } else { &mut class.methods };
+        list.insert(text(member.name), text(&new));
+    }
+    names
+}
+
+/// `None` if nothing in the file changes.
+pub(super) fn draft(
+    fix: &Program<'_>,
+    file: &DexFile,
+    definitions: &FileDefinitions,
+    alignment: &Alignment,
+) -> Result<Option<DexFile>> {
+    let dex = file.dex();
+    let descriptors: FxHashMap<&[u8], &[u8]> = alignment.names.descriptors().collect();
+    let types = renamed_types(dex, |descriptor| descriptors.get(descriptor).map(|it| it.to_vec()));
+    let by_number: Vec<Option<&RenamedClass>> = fix.classes.iter().map(|it| alignment.names.get(it.descriptor)).collect();
+    let new_name = |section: Section, index: u32| {
+        let renamed = by_number[definitions[section][index as usize]?.class as usize]?.members(section == Section::Methods);
+        let name = Some(renamed).filter(|it| !it.is_empty())?.get(str::from_utf8(dex.string(dex.member_id(section, index).name)).ok()?)?;
+        Some((section, index, name))
+    };
+    let ids = [Section::Fields, Section::Methods].into_iter().flat_map(|it| (0..dex.count(it)).map(move |index| (it, index)));
+    let members: Vec<_> = ids.filter_map(|(section, index)| new_name(section, index)).collect();
+    // A signature may name a class that has no type id in this file.
+    let has_annotations = !descriptors.is_empty() && dex.count(Section::Annotations) > 0;
+    if types.is_empty() && members.is_empty() && !has_annotations && alignment.source_file.is_none() {
+        return Ok(None);
+    }
+
+    let mut editor = Editor::new(dex);
+    editor.rename_types(types);
+    members.into_iter().for_each(|(section, index, name)| editor.rename_member(section, index, name.as_bytes()));
+    if let Some((own, base_s)) = &alignment.source_file {
+        let has_it = |&class: &u32| dex.class_def(class).source_file.is_some_and(|it| dex.string(it) == own.as_bytes());
+        (0..dex.count(Section::Classes)).filter(has_it).for_each(|class| editor.set_source_file(class, base_s.as_bytes()));
+    }
+    if has_annotations {
+        let respell = |annotation: &SpeltAnnotation<'_>| {
+            let pieces = (annotation.descriptor == SIGNATURE).then_some(&annotation.values)?;
+            respell_signature(pieces, |descriptor| descriptors.get(descriptor).copied())
+        };
+        editor.respell_annotations(&respell).map_err(|error| file.damaged(error))?;
+    }
+    file.edited(editor.finish()).map(Some)
+}

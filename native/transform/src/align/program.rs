@@ -1,0 +1,181 @@
+//! An app's classes by number, with their members, their hierarchy and what the mapping says of each.
+
+use hotpatch_app::Result;
+use hotpatch_app::apk::DexFile;
+use hotpatch_app::code::Located;
+use hotpatch_dex::bytes::Cursor;
+use hotpatch_dex::code::CodeItem;
+use hotpatch_dex::names::{element_type, java_type};
+use hotpatch_dex::{ClassDef, Dex, Member, Members, Section, access};
+use hotpatch_mapping::Listing;
+use rustc_hash::FxHashMap;
+
+use super::Build;
+
+/// A class's place in [`Program::classes`].
+pub(super) type Number = u32;
+
+/// All fields, or all methods, of one name that a class has. They are renamed as one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct MemberName<'a> {
+    pub class: Number,
+    pub section: Section,
+    pub name: &'a [u8],
+}
+
+pub(super) struct Program<'a> {
+    pub files: Vec<File<'a>>,
+    pub classes: Vec<Class<'a>>,
+    numbers: FxHashMap<&'a [u8], Number>,
+}
+
+pub(super) struct File<'a> {
+    pub file: &'a DexFile,
+    /// For each type, the class that it is, or is an array of.
+    pub classes: Vec<Option<Number>>,
+}
+
+pub(super) struct Class<'a> {
+    pub located: Located<'a>,
+    /// Its place in [`Program::files`].
+    pub file: usize,
+    pub def: ClassDef,
+    pub descriptor: &'a [u8],
+    pub listing: Option<Listing<'a>>,
+    /// Fields before methods, each by name.
+    pub members: Vec<Declared<'a>>,
+    /// Itself, and then all of its supertypes that the app defines.
+    pub scope: Vec<Number>,
+    has_original_name: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub section: Section,
+    pub name: &'a [u8],
+    pub member: Member,
+    pub is_virtual: bool,
+}
+
+impl<'a> Program<'a> {
+    pub fn read(build: Build<'a>) -> Result<Self> {
+        let all = build.classes.all();
+        let numbers: FxHashMap<&[u8], Number> = all.iter().map(Located::descriptor).zip(0..).collect();
+        let file = |&file: &&'a DexFile| {
+            let class_of = |index: u32| numbers.get(element_type(file.dex().descriptor(index))).copied();
+            File { file, classes: (0..file.dex().count(Section::Types)).map(class_of).collect() }
+        };
+        let files = build.classes.files.iter().map(file).collect();
+        let classes = all.iter().map(|&located| Class::read(located, build)).collect::<Result<_>>()?;
+        let mut program = Self { files, classes, numbers };
+        for number in program.numbers() {
+            program.classes[number as usize].scope = program.scope_of(number);
+        }
+        Ok(program)
+    }
+
+    pub fn numbers(&self) -> std::ops::Range<Number> {
+        0..self.classes.len() as Number
+    }
+
+    pub fn class(&self, number: Number) -> &Class<'a> {
+        &self.classes[number as usize]
+    }
+
+    pub fn number(&self, descriptor: &[u8]) -> Option<Number> {
+        self.numbers.get(descriptor).copied()
+    }
+
+    /// The class that a type in the file of `user` is, or is an array of.
+    pub fn class_of_type(&self, user: &Class<'_>, type_index: u32) -> Option<Number> {
+        *self.files[user.file].classes.get(type_index as usize)?
+    }
+
+    /// The class whose name, with a `$`, starts this one's. Reflection finds an inner class by such a name.
+    pub fn outer(&self, class: &Class<'_>) -> Option<Number> {
+        let dollar = class.descriptor.iter().rposition(|&byte| byte == b'$')?;
+        self.number(&[&class.descriptor[..dollar], b";"].concat())
+    }
+
+    fn scope_of(&self, number: Number) -> Vec<Number> {
+        let mut scope = vec![number];
+        let mut next = 0;
+        while let Some(class) = scope.get(next).map(|&it| self.class(it)) {
+            for supertype in class.supertypes().filter_map(|index| self.class_of_type(class, index)) {
+                if !scope.contains(&supertype) {
+                    scope.push(supertype);
+                }
+            }
+            next += 1;
+        }
+        scope
+    }
+}
+
+impl<'a> Class<'a> {
+    fn read(located: Located<'a>, build: Build<'a>) -> Result<Self> {
+        let dex = located.file.dex();
+        let (def, descriptor) = (dex.class_def(located.index), located.descriptor());
+        let name = java_type(descriptor);
+        let listing = build.mapping.listing(&name).filter(|_| str::from_utf8(descriptor).is_ok());
+        let lists = Members::of_class(dex, &def).map_err(|error| located.file.damaged(error))?;
+        let mut members = Vec::with_capacity(lists.lists().iter().map(|(_, list)| list.len()).sum());
+        for (place, (section, list)) in lists.lists().into_iter().enumerate() {
+            let name = |member: &Member| located.member_name(section, member.id);
+            members.extend(list.iter().map(|it| Declared { section, name: name(it), member: *it, is_virtual: place == 3 }));
+        }
+        members.sort_by_key(|it| (it.section, it.name));
+        Ok(Self {
+            located,
+            file: build.classes.files.iter().position(|&file| std::ptr::eq(file, located.file)).unwrap_or(0),
+            def,
+            descriptor,
+            listing,
+            members,
+            scope: Vec::new(),
+            has_original_name: listing.is_none_or(|it| it.original == name),
+        })
+    }
+
+    pub fn dex(&self) -> &'a Dex<'a> {
+        self.located.file.dex()
+    }
+
+    pub fn is_obfuscated(&self) -> bool {
+        !self.has_original_name
+    }
+
+    pub fn is(&self, flag: u32) -> bool {
+        self.def.access_flags & flag != 0
+    }
+
+    /// Whether its name is the compiler's choice, which no source and no keep rule speaks of.
+    pub fn has_free_name(&self) -> bool {
+        let is_helper = self.listing.is_some_and(|it| self.is(access::SYNTHETIC) && it.original.contains("$$"));
+        self.is_obfuscated() || is_helper
+    }
+
+    pub fn supertypes(&self) -> impl Iterator<Item = u32> + use<'a> {
+        self.def.superclass.into_iter().chain(self.dex().interfaces(&self.def))
+    }
+
+    pub fn members_named(&self, section: Section, name: &[u8]) -> &[Declared<'a>] {
+        let rest = &self.members[self.members.partition_point(|it| (it.section, it.name) < (section, name))..];
+        &rest[..rest.iter().take_while(|it| (it.section, it.name) == (section, name)).count()]
+    }
+
+    pub fn code(&self, method: &Declared<'_>) -> Result<Option<CodeItem<'a>>> {
+        let read = || CodeItem::read(&mut Cursor::new(self.dex().data(), method.member.code as usize));
+        (method.member.code != 0).then(read).transpose().map_err(|error| self.located.file.damaged(error))
+    }
+}
+
+impl Declared<'_> {
+    pub fn is(&self, flag: u32) -> bool {
+        self.member.access_flags & flag != 0
+    }
+
+    pub fn is_package_private(&self) -> bool {
+        !self.is(access::PUBLIC | access::PROTECTED | access::PRIVATE) && self.name != b"<clinit>"
+    }
+}
