@@ -86,7 +86,11 @@ impl Mapping {
             end += line.len();
             match (Line::parse(line), found.last_mut()) {
                 (Some(Line::Class { original, obfuscated }), _) => {
-                    found.push((obfuscated, Class { original: original.into(), body: end..end, renamed: None }, number));
+                    found.push((
+                        obfuscated,
+                        Class { original: original.into(), body: end..end, renamed: None },
+                        number,
+                    ));
                 }
                 (Some(_), Some((_, class, _))) => class.body.end = end,
                 (Some(Line::Comment(_)), None) => {}

@@ -34,7 +34,9 @@ impl Mapping {
         let renamed: Renamed<'_> = classes.iter().filter_map(|&it| Some((listed_as(it.1)?, it))).collect();
 
         let mut out = String::with_capacity(self.text.len() + self.text.len() / 64 + 4096);
-        for line in self.header().filter(|line| !line.starts_with(HASH) && *line != PATCHED_RECORD).chain([PATCHED_RECORD]) {
+        for line in
+            self.header().filter(|line| !line.starts_with(HASH) && *line != PATCHED_RECORD).chain([PATCHED_RECORD])
+        {
             out.extend([line, "\n"]);
         }
         for (name, class) in classes {
@@ -64,7 +66,9 @@ fn push_line(line: &str, class: &Class, renamed: &Renamed<'_>, out: &mut String)
 fn push_comments_renamed(text: &str, renamed: &Renamed<'_>, out: &mut String) {
     let mut copied = 0;
     for quote in memchr::memchr_iter(b'"', text.as_bytes()).take(if renamed.is_empty() { 0 } else { usize::MAX }) {
-        let Some(key) = NAMING_KEYS.iter().find(|key| quote >= copied && text[quote..].starts_with(*key)) else { continue };
+        let Some(key) = NAMING_KEYS.iter().find(|key| quote >= copied && text[quote..].starts_with(*key)) else {
+            continue;
+        };
         let start = quote + key.len();
         let end = start + text[start..].find(['"', '\n']).unwrap_or(0);
         out.push_str(&text[copied..start]);
@@ -76,7 +80,8 @@ fn push_comments_renamed(text: &str, renamed: &Renamed<'_>, out: &mut String) {
 
 /// Takes `La;`, `(ILa;)V`, or a method such as `La;b(I)V`.
 fn push_descriptors(mut text: &str, renamed: &Renamed<'_>, out: &mut String) {
-    while let Some((start, end)) = text.find('L').and_then(|start| Some((start, start + text[start..].find(';')? + 1))) {
+    while let Some((start, end)) = text.find('L').and_then(|start| Some((start, start + text[start..].find(';')? + 1)))
+    {
         let class = renamed.get(&text[start..end]);
         match class {
             Some((name, _)) => out.extend([&text[..start], "L", &name.replace('.', "/"), ";"]),
@@ -90,4 +95,55 @@ fn push_descriptors(mut text: &str, renamed: &Renamed<'_>, out: &mut String) {
         }
     }
     out.push_str(text);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Renaming;
+
+    const MAPPING: &str = r#"# compiler: R8
+# pg_map_hash: SHA-256 00
+ex.Gone -> a.c:
+ex.Outline -> a.a:
+    1:2:int m(ex.Cart):0:1 -> a
+      # {"id":"com.android.tools.r8.residualsignature","signature":"(JLa/b;[La/a;)La/b;"}
+ex.Cart -> a.b:
+# {"id":"sourceFile","fileName":"La/a;"}
+    int total -> a
+    1:1:void ex.Gone.check():7:7 -> a
+    1:1:void pay():9 -> a
+      # {"id":"com.android.tools.r8.outlineCallsite","positions":{"1":3},"outline":"La/a;a(JLa/b;)I"}
+      # {"id":"com.android.tools.r8.rewriteFrame","conditions":["throws(La/b;)"],"actions":["removeInnerFrames(1)"]}"#;
+
+    fn renamed() -> Mapping {
+        let renaming = r#"{"La/a;": {"descriptor": "La/b;", "methods": {"a": "L"}}, "La/b;": {"descriptor": "La/c;", "methods": {"a": "z"}}}"#;
+        Mapping::parse(MAPPING.into()).unwrap().renamed(&serde_json::from_str::<Renaming>(renaming).unwrap())
+    }
+
+    #[test]
+    fn the_new_names_reach_r8_s_comments() {
+        let expected = r#"# compiler: R8
+# hotpatch_patched: 1
+ex.Gone -> R8$$REMOVED$$CLASS$$at57:
+ex.Outline -> a.b:
+    1:2:int m(ex.Cart):0:1 -> L
+      # {"id":"com.android.tools.r8.residualsignature","signature":"(JLa/c;[La/b;)La/c;"}
+ex.Cart -> a.c:
+# {"id":"sourceFile","fileName":"La/a;"}
+    int total -> a
+    1:1:void ex.Gone.check():7:7 -> z
+    1:1:void pay():9 -> z
+      # {"id":"com.android.tools.r8.outlineCallsite","positions":{"1":3},"outline":"La/b;L(JLa/c;)I"}
+      # {"id":"com.android.tools.r8.rewriteFrame","conditions":["throws(La/c;)"],"actions":["removeInnerFrames(1)"]}
+"#;
+        assert_eq!(renamed().write_patched(), expected);
+    }
+
+    #[test]
+    fn a_member_is_found_under_its_new_names() {
+        let types = ["long", "a.c", "a.b[]"].map(String::from);
+        assert_eq!(renamed().member("a.b", "L", Some(&types)).as_deref(), Some("m"));
+        assert_eq!(renamed().member("a.c", "a", None).as_deref(), Some("total"));
+    }
 }

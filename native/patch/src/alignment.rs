@@ -13,7 +13,8 @@ use crate::{Error, Result};
 pub(crate) fn beside(path: &Path, patch: &Archive) -> Result<Option<AlignmentFile>> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut files: Vec<_> = entries.filter(|it| it.file_name().to_string_lossy().ends_with(ALIGNMENT)).map(|it| it.path()).collect();
+    let mut files: Vec<_> =
+        entries.filter(|it| it.file_name().to_string_lossy().ends_with(ALIGNMENT)).map(|it| it.path()).collect();
     // That of a split has the same prefix as its patch.
     let prefix = |file: &Path| file.file_name().unwrap_or_default().to_string_lossy().replace(ALIGNMENT, "");
     files.retain(|file| path.file_name().unwrap_or_default().to_string_lossy().starts_with(&prefix(file)));

@@ -52,6 +52,11 @@ pub fn r8(min_api: u32, java_sources: &[&str], options: &DexOptions) -> R8Output
     R8Output { dexes, mapping: tool::text(&tool::read(&mapping)) }
 }
 
+/// What R8's `retrace` makes of a stack trace.
+pub fn retrace(mapping: &Path, trace: &str) -> String {
+    tool::text(&build("retrace", &[tool::path_text(mapping), trace])[0])
+}
+
 fn compile(
     compiler: &str,
     folder: &Path,

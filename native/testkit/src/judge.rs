@@ -28,8 +28,8 @@ pub struct Verdict {
 
 /// Applies `patch` to `base` as a device would, and compares the app that results with `new`.
 ///
-/// Every digest must hold, and so must the JAR signature if there is one. Classes are compared by disassembly with
-/// line numbers, less loader classes, build-time annotations, instruction widths and padding. Libraries and assets are
+/// Every digest must hold, and so must the JAR signature if there is one. Classes are compared by disassembly and
+/// by the line of each instruction, less loader classes, build-time annotations, instruction widths and padding. Libraries and assets are
 /// compared by bytes, except `assets/dexopt/`. Resources are too, or by aapt2's dump where the tables differ.
 ///
 /// `extra_loader_classes` are patterns like `app.Startup*`, beside `com.tencent.tinker.loader.*`.
@@ -39,11 +39,23 @@ pub fn judge(
     patch: impl AsRef<Path>,
     extra_loader_classes: &[&str],
 ) -> Result<Verdict, String> {
-    let files = [base.as_ref(), new.as_ref(), patch.as_ref()];
+    judge_files([base.as_ref(), new.as_ref(), patch.as_ref()], ["", ""], extra_loader_classes)
+}
+
+/// As [`judge`], for a patch that renames. `mappings` are that of the new APK and that of the patched app.
+pub fn judge_renamed(
+    [base, new, patch]: [&Path; 3],
+    mappings: [&Path; 2],
+    extra_loader_classes: &[&str],
+) -> Result<Verdict, String> {
+    judge_files([base, new, patch], mappings.map(tool::path_text), extra_loader_classes)
+}
+
+fn judge_files(files: [&Path; 3], mappings: [&str; 2], extra_loader_classes: &[&str]) -> Result<Verdict, String> {
     for file in files {
         assert!(file.is_file(), "there is no {} to judge", file.display());
     }
-    let arguments = [&files.map(tool::path_text), extra_loader_classes].concat();
+    let arguments = [&files.map(tool::path_text), mappings.as_slice(), extra_loader_classes].concat();
     let fields: Vec<&[u8]> = arguments.into_iter().map(str::as_bytes).collect();
     let mut verdict = Verdict::default();
     for (key, value) in jvm::pairs(&jvm::call("judge", &fields)?) {

@@ -44,7 +44,8 @@ fn infer_names(code: &RebuiltCode<'_>, fix: &Apk, rewrites: &mut Rewrites) -> Ve
     }
     if !rewrites.renamed_classes.is_empty() {
         let classes = Classes::of_apk(fix)?;
-        let aligned: FxHashSet<&[u8]> = classes.all().iter().map(|it| rewrites.alignment.descriptor(it.descriptor())).collect();
+        let aligned: FxHashSet<&[u8]> =
+            classes.all().iter().map(|it| rewrites.alignment.descriptor(it.descriptor())).collect();
         rewrites.renamed_classes.retain(|original, copy| aligned.contains(&**original) && !aligned.contains(&**copy));
     }
     Ok(())

@@ -33,7 +33,8 @@ impl<'a> Names<'a> {
         let mut members = FxHashMap::default();
         for class in fix.all().iter().filter(|_| !own.is_empty()) {
             let scope = fix.with_supertypes(class.descriptor());
-            let names: MemberNames<'a> = scope.iter().filter_map(|it| own.get(it.descriptor())).flatten().copied().collect();
+            let names: MemberNames<'a> =
+                scope.iter().filter_map(|it| own.get(it.descriptor())).flatten().copied().collect();
             members.extend((!names.is_empty()).then(|| (class.descriptor(), names)));
         }
         Self {

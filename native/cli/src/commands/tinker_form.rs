@@ -109,7 +109,12 @@ pub fn run(arguments: &[OsString]) -> Result<(), Failure> {
     }
     request.res.overlay_package_id = flags.overlay_package_id.map(text).or(request.res.overlay_package_id);
     let (runtime, dry_run) = (flags.runtime.map(text), flags.dry_run);
-    super::build(&Request { old_apk, new_apk, output_dir, runtime, dry_run, ..request }, &Default::default(), flags.presentation, false)
+    super::build(
+        &Request { old_apk, new_apk, output_dir, runtime, dry_run, ..request },
+        &Default::default(),
+        flags.presentation,
+        false,
+    )
 }
 
 fn xml_file(path: OsString) -> Result<PathBuf, Failure> {

@@ -33,7 +33,8 @@ impl Writer<'_> {
             if !in_order[0] && def.static_values != 0 {
                 // Other classes may share the original.
                 let copy = self.append_copy(class, Section::Arrays, def.static_values);
-                let bytes = self.reordered_values(self.selection.nodes[Section::Arrays][copy as usize], data, &statics)?;
+                let bytes =
+                    self.reordered_values(self.selection.nodes[Section::Arrays][copy as usize], data, &statics)?;
                 self.edits[Section::Arrays].insert(copy, Edit { bytes: Some(bytes), redirect: None });
                 self.edits[Section::Classes].insert(id, Edit { bytes: None, redirect: Some((Section::Arrays, copy)) });
             }

@@ -59,7 +59,11 @@ impl Editor<'_> {
             let old = u32_at(self.dex.data(), at);
             if old != 0 {
                 let new = own.get(&index).or(moved.get(&old));
-                set_u32(&mut self.out, at, *new.ok_or_else(|| crate::Error::new("a class's annotations are missing", at))?);
+                set_u32(
+                    &mut self.out,
+                    at,
+                    *new.ok_or_else(|| crate::Error::new("a class's annotations are missing", at))?,
+                );
             }
         }
         Ok(())
@@ -73,7 +77,14 @@ impl Editor<'_> {
             let annotation = items.u32()?;
             let spelt = SpeltAnnotation::read(self.dex, &mut self.cursor(annotation))?;
             if spelt.descriptor == INNER_CLASS && spelt.values == [old] {
-                return Ok(Some(InnerClass { index, name: new.into(), annotation, set, directory: def.annotations, copy: 0 }));
+                return Ok(Some(InnerClass {
+                    index,
+                    name: new.into(),
+                    annotation,
+                    set,
+                    directory: def.annotations,
+                    copy: 0,
+                }));
             }
         }
         Ok(None)
@@ -123,7 +134,9 @@ impl Editor<'_> {
         self.layout.sections[section].count += 1;
         rewrite(section, item, &mut self.out, |target, reference| match target.is_indexed() {
             true => Some(reference),
-            false => redirect.take_if(|(old, _)| *old == reference).map(|(_, new)| new).or(moved.get(&reference).copied()),
+            false => {
+                redirect.take_if(|(old, _)| *old == reference).map(|(_, new)| new).or(moved.get(&reference).copied())
+            }
         })?;
         if section == Section::AnnotationSets && u32_at(&self.out, start) > 1 {
             self.sort_set(start)?;

@@ -24,7 +24,13 @@ impl<'a> Editor<'a> {
         // Room that is never written costs no memory, and spares a copy.
         let mut out = Vec::with_capacity(2 * dex.data().len());
         out.extend_from_slice(dex.data());
-        Self { dex, out, layout: dex.layout().clone(), added_strings: FxHashMap::default(), descriptors: FxHashMap::default() }
+        Self {
+            dex,
+            out,
+            layout: dex.layout().clone(),
+            added_strings: FxHashMap::default(),
+            descriptors: FxHashMap::default(),
+        }
     }
 
     /// Takes pairs from [`renamed_types`].
@@ -67,7 +73,8 @@ impl<'a> Editor<'a> {
         for _ in 0..methods.count {
             cursor.align(Section::Code.alignment());
             let code = CodeItem::read(&mut cursor)?;
-            let moved = (code.debug_info() != 0).then(|| code.debug_info().wrapping_sub(old.offset).wrapping_add(start));
+            let moved =
+                (code.debug_info() != 0).then(|| code.debug_info().wrapping_sub(old.offset).wrapping_add(start));
             let table = replaced.get(&(code.offset as u32)).copied().or(moved);
             set_u32(&mut self.out, code.offset + DEBUG_INFO_FIELD, table.unwrap_or(0));
         }

@@ -28,8 +28,14 @@ pub fn make_patch_with(request: &Request, options: &Options, begin: &mut dyn FnM
 }
 
 /// `known` is what the build knows to be wrong and the APKs do not show.
-pub(crate) fn make_patch_knowing(request: &Request, options: &Options, known: &[Finding], begin: &mut dyn FnMut(Stage)) -> Result<Report> {
-    let Explained { mut report, patches, documents, name_files, unpacked } = hotpatch_pipeline::run(request, options, known, begin)?;
+pub(crate) fn make_patch_knowing(
+    request: &Request,
+    options: &Options,
+    known: &[Finding],
+    begin: &mut dyn FnMut(Stage),
+) -> Result<Report> {
+    let Explained { mut report, patches, documents, name_files, unpacked } =
+        hotpatch_pipeline::run(request, options, known, begin)?;
     let Some(patches) = patches else {
         return if report.verdict == Verdict::Refused { Err(Error::Refused(Box::new(report))) } else { Ok(report) };
     };

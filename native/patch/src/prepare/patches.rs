@@ -68,8 +68,8 @@ impl MakePatches {
             }
         }
         for request in requests {
-            let report =
-                make_patch_knowing(&request, &self.options, &self.dynamic_features.findings(), &mut |_| {}).map_err(Box::new)?;
+            let report = make_patch_knowing(&request, &self.options, &self.dynamic_features.findings(), &mut |_| {})
+                .map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
             written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }

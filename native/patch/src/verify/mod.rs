@@ -109,7 +109,8 @@ pub(crate) fn rebuild(trial: &Trial, keep: bool) -> Result<(Outcome, Vec<Rebuilt
     outcome.warnings.append(&mut rebuilt.warnings);
     outcome.files = rebuilt.files.iter().map(|file| file.path.clone()).collect();
     if let Some(fix) = &fix {
-        let inferred = against_fix::compare(&device, &rebuilt.code, fix, trial, alignment::beside(&trial.patch, &patch)?);
+        let inferred =
+            against_fix::compare(&device, &rebuilt.code, fix, trial, alignment::beside(&trial.patch, &patch)?);
         outcome.inferred_loader = inferred.map_err(reject)?;
         outcome.equals_new = true;
     }

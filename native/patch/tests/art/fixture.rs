@@ -141,6 +141,12 @@ impl Case {
         let verify = format!("verify={}", own_dex.display());
         let fix = Phone::with(&self.request.new_apk).start(&[actions, &[&verify]].concat());
         let mut phone = self.patched_phone();
+        let verify = match &self.request.new_mapping {
+            Some(own) => {
+                format!("{verify}:{}:{}", own.display(), self.request.output_dir.join("mapping.txt").display())
+            }
+            None => verify,
+        };
         let mut observed = Vec::new();
         for &class_loaders in &self.class_loaders {
             phone = phone.class_loaders(class_loaders);

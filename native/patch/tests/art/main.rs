@@ -1,6 +1,7 @@
 //! Tinker's own service installs each patch on ART, and its own loader loads it. The patched app must then behave as
 //! the fixed APK does. Where a fix is refused, the refusal is waived to show what it prevents.
 
+mod alignment;
 mod delivery;
 mod device_limits;
 mod differential;

@@ -44,11 +44,22 @@ pub struct Patch {
 
 impl Patch {
     pub fn new(base: &ApkBuilder, fix: &ApkBuilder, mode: Mode) -> Self {
+        Self::with_mappings(base, fix, mode, None)
+    }
+
+    pub fn with_mappings(base: &ApkBuilder, fix: &ApkBuilder, mode: Mode, mappings: Option<[&str; 2]>) -> Self {
         let folder = TempDir::new().unwrap();
+        let [old_mapping, new_mapping] = [0, 1].map(|version| {
+            let path = folder.path().join(format!("mapping-{version}.txt"));
+            std::fs::write(&path, mappings?[version]).unwrap();
+            Some(path)
+        });
         let mut request = Request {
             old_apk: base.write(folder.path().join("base.apk")),
             new_apk: fix.write(folder.path().join("fix.apk")),
             output_dir: folder.path().join("out"),
+            old_mapping,
+            new_mapping,
             ..Request::default()
         };
         if let Mode::Overlay(package_id) = mode {
@@ -57,6 +68,15 @@ impl Patch {
         }
         let (zip, rewrites) = plan_and_package(&request).unwrap();
         Self { zip, rewrites, request, folder }
+    }
+
+    /// What the verifier holds against the rewrites themselves, whatever the patch holds.
+    pub fn fault_in_rewrites(&self) -> Option<String> {
+        let (fix, scope) = (Apk::open(&self.request.new_apk).unwrap(), open::scope_of(&self.request));
+        let expected = Expectation { fix: &fix, scope: &scope, loader_patterns: &[], rewrites: &self.rewrites };
+        self.on_device(|device| hotpatch_verify::verify_rewrites(device.base, &expected))
+            .err()
+            .map(|Fault(fault)| fault)
     }
 
     /// Whether a device would install it: every digest holds, and Android accepts every dex.
@@ -75,7 +95,7 @@ impl Patch {
 
     fn fault_against_file(&self, fix: PathBuf) -> Option<String> {
         let fix = Apk::open(&fix).unwrap();
-        let scope = open::Settings::new(&self.request).unwrap().scope;
+        let scope = open::scope_of(&self.request);
         let expected = Expectation { fix: &fix, scope: &scope, loader_patterns: &[], rewrites: &self.rewrites };
         self.on_device(|device| hotpatch_verify::verify(device, &expected)).err().map(|Fault(fault)| fault)
     }
@@ -88,7 +108,8 @@ impl Patch {
 }
 
 fn plan_and_package(request: &Request) -> hotpatch_app::Result<(Vec<u8>, Rewrites)> {
-    let opened = open::open(request)?;
+    let options = Default::default();
+    let opened = open::open(request, &options)?;
     let aligned = align::align(&opened)?;
     let changes = compare::compare(&opened, &aligned)?;
     let plan = plan::plan(&changes)?;

@@ -2,6 +2,7 @@
 //!
 //! Every corrupt patch here has valid digests and would install, so only the comparison with the fix can catch it.
 
+mod alignment;
 mod bytes;
 mod code;
 mod files;

@@ -72,6 +72,19 @@ fn classes_that_no_longer_fit_go_to_a_new_dex() {
 }
 
 #[test]
+fn a_full_dex_is_split_as_in_the_fix_if_that_is_smaller() {
+    let fields = |name: &str, count: u32| {
+        let fields: String = (0..count).map(|number| format!("\n.field static f{number}:I")).collect();
+        format!(".class public La/{name};\n.super Ljava/lang/Object;{fields}")
+    };
+    let (full, second) = (fields("Full", 64_000), fields("Second", 3_000));
+    let old = [dex(&[full.clone(), fields("Moved", 1_000)]), dex(std::slice::from_ref(&second))];
+    let made = Case::of_code(&old, &[dex(&[full]), dex(&[second, fields("Moved", 3_000)])]).made();
+    assert_eq!(made.verdict.diffed_dexes, ["classes.dex", "classes2.dex"]);
+    assert_eq!(made.verdict.whole_dexes, ["test.dex"]);
+}
+
+#[test]
 fn a_dex_inside_a_zip_is_diffed_or_added() {
     let jar = |name, text| write_zip(&[("classes.dex".to_owned(), Entry::deflated(dex(&[class(name, text)])))].into());
     let old = app().dexes(&[dex(&[class("a.A", "a")])]).entry("assets/secondary-dex-1.jar", jar("b.B", "bad"));
@@ -131,7 +144,7 @@ fn names_that_drifted_are_counted() {
         std::fs::write(&paths[0], "app.Cart -> a.a:\napp.Shop -> a.b:\n").unwrap();
         std::fs::write(&paths[1], mapping).unwrap();
         let case = case.with(|request| [request.old_mapping, request.new_mapping] = paths.map(Some));
-        case.report().findings.into_iter().find(|it| it.code == Code::NamesDrifted).map(|it| it.detail)
+        case.unaligned().findings.into_iter().find(|it| it.code == Code::NamesDrifted).map(|it| it.detail)
     };
     assert!(with_new_mapping("app.Shop -> a.a:\napp.Cart -> a.b:\n").unwrap().starts_with("2 of the 2 classes"));
     assert_eq!(with_new_mapping("app.Cart -> a.a:\napp.Shop -> a.b:\n"), None);
@@ -151,7 +164,7 @@ fn a_renamed_class_or_field_is_named_only_if_it_may_be_stored() {
         std::fs::write(&paths[0], old.1).unwrap();
         std::fs::write(&paths[1], new.1).unwrap();
         let case = case.with(|request| [request.old_mapping, request.new_mapping] = paths.map(Some));
-        let found = case.report().findings.into_iter().find(|it| it.code == Code::StoredNameChanged);
+        let found = case.unaligned().findings.into_iter().find(|it| it.code == Code::StoredNameChanged);
         found.map(|it| format!("{}: {}", it.subject, it.detail)).unwrap_or_default()
     };
     assert_eq!(stored("android/os/Parcelable", "b", "a"), "app.Cart: it is Parcelable, and a.a is now a.b");

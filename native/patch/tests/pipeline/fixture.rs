@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use hotpatch_patch::finding::{Code, Finding};
 use hotpatch_patch::request::{Password, ResourceMode, Signing};
-use hotpatch_patch::{Error, Report, Request, make_patch};
-use hotpatch_testkit::{ApkBuilder, Entry, Keystore, Verdict, judge, read_zip, smali, tinker_release};
+use hotpatch_patch::{Error, Options, Report, Request, make_patch, make_patch_with};
+use hotpatch_testkit::{ApkBuilder, Entry, Keystore, Verdict, judge, judge_renamed, read_zip, smali, tinker_release};
 use tempfile::TempDir;
 
 /// A class whose one method returns a string.
@@ -100,11 +100,23 @@ impl Case {
         make_patch(&self.request).unwrap_or_else(|error| panic!("{error}"))
     }
 
+    /// As [`Self::report`], with the fix's own names.
+    pub fn unaligned(&self) -> Report {
+        let mut options = Options::default();
+        options.skip_alignment = true;
+        make_patch_with(&self.request, &options, &mut |_| {}).unwrap_or_else(|error| panic!("{error}"))
+    }
+
     pub fn made(&self) -> Made {
         let report = self.report();
         let path = report.outputs.last().unwrap().path.clone();
         let loaders: Vec<&str> = self.request.dex.loader.iter().map(String::as_str).collect();
-        let verdict = judge(&self.request.old_apk, &self.request.new_apk, &path, &loaders).unwrap();
+        let Request { old_apk, new_apk, new_mapping, .. } = &self.request;
+        let verdict = match new_mapping {
+            Some(own) => judge_renamed([old_apk, new_apk, &path], [own, &path.with_file_name("mapping.txt")], &loaders),
+            None => judge(old_apk, new_apk, &path, &loaders),
+        };
+        let verdict = verdict.unwrap();
         Made { report, verdict, entries: read_zip(&fs::read(&path).unwrap()), path }
     }
 

@@ -43,10 +43,22 @@ fn the_fix_s_mapping_lies_beside_the_patch_and_is_not_taken_for_a_later_one_s() 
     let mapping = case.request.new_apk.with_file_name("mapping.txt");
     fs::write(&mapping, "ex.Bug -> a.Bug:\n").unwrap();
     case.request.new_mapping = Some(mapping);
-    let kept = case.request.output_dir.join("patch_mapping.txt");
+    let kept = case.request.output_dir.join("mapping.txt");
     assert!(make_patch(&case.request).unwrap().companions.contains(&kept));
-    assert_eq!(fs::read_to_string(&kept).unwrap(), "ex.Bug -> a.Bug:\n");
+    assert_eq!(fs::read_to_string(&kept).unwrap(), "# hotpatch_patched: 1\nex.Bug -> a.Bug:\n");
+    assert!(make_patch(&case.request).unwrap().companions.contains(&kept));
 
     case.request.new_mapping = None;
     assert_eq!(subjects(&case, Code::StaleOutput), [kept.display().to_string()]);
+}
+
+#[test]
+fn a_build_s_own_mapping_in_the_output_folder_is_not_overwritten() {
+    let mut case = case();
+    let [own, other] = ["mapping.txt", "patch_mapping.txt"].map(|name| case.request.output_dir.join(name));
+    fs::create_dir(&case.request.output_dir).unwrap();
+    fs::write(&own, "ex.Bug -> a.Bug:\n").unwrap();
+    case.request.new_mapping = Some(own.clone());
+    assert!(make_patch(&case.request).unwrap().companions.contains(&other));
+    assert_eq!(fs::read_to_string(&own).unwrap(), "ex.Bug -> a.Bug:\n");
 }

@@ -1,5 +1,6 @@
 //! `make_patch` from end to end. Tinker's published appliers judge every patch that is made.
 
+mod alignment;
 mod apidemos;
 mod checks;
 mod checks_components;

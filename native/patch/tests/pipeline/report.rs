@@ -149,7 +149,7 @@ fn edits(report: &Report) -> Vec<String> {
 fn an_edit_stands_out_among_renamed_classes() {
     let case = shrunk("Abc", "*");
     let mappings = ["old.txt", "new.txt"].map(|name| Some(case.folder.path().join(name)));
-    let report = case.with(|request| [request.old_mapping, request.new_mapping] = mappings).report();
+    let report = case.with(|request| [request.old_mapping, request.new_mapping] = mappings).unaligned();
     assert_eq!(edits(&report), ["app.Cart.total(int)"]);
     let shop = report.changes.classes.iter().find(|it| it.name == "app.Shop").unwrap();
     assert_eq!((shop.change, shop.cause), (Change::Changed, Cause::Renamed));

@@ -54,7 +54,8 @@ fn can_align_names(opened: &Opened<'_>) -> Result<bool> {
     let (main, others) = files.split_at(fix.main_dex_entries().len());
     let main = Classes::new(if others.is_empty() { Vec::new() } else { main.to_vec() });
     let names_a_main_class = |file: &&DexFile| {
-        (0..file.dex().count(Section::Types)).any(|index| main.get(element_type(file.dex().descriptor(index))).is_some())
+        (0..file.dex().count(Section::Types))
+            .any(|index| main.get(element_type(file.dex().descriptor(index))).is_some())
     };
     Ok(!others.iter().any(names_a_main_class))
 }

@@ -34,7 +34,8 @@ pub struct Aligned<'a> {
 pub fn align<'a>(opened: &'a Opened<'a>) -> Result<Aligned<'a>> {
     let (settings, apks) = (&opened.settings, opened.apks.as_ref());
     let entries = changed_entries(apks, &settings.scope)?;
-    let (resource_mode, code) = rayon::join(|| ChosenResourceMode::choose(settings, apks, &entries), || code::align(opened, &entries));
+    let (resource_mode, code) =
+        rayon::join(|| ChosenResourceMode::choose(settings, apks, &entries), || code::align(opened, &entries));
     let (mut resource_mode, AlignedNames { alignment, mut drafts }) = (resource_mode?, code?);
     let names = (!alignment.names.is_empty()).then(|| settings.names.fix.renamed(&alignment.names)).transpose()?;
     let mut rewrites = Rewrites::default();

@@ -12,7 +12,12 @@ use crate::compare::Changes;
 
 pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Result<()> {
     let aligned = |name: &String| {
-        changes.rewrites.alignment.names.descriptor(class_descriptor(name).as_bytes()).map_or_else(|| name.clone(), java_type)
+        changes
+            .rewrites
+            .alignment
+            .names
+            .descriptor(class_descriptor(name).as_bytes())
+            .map_or_else(|| name.clone(), java_type)
     };
     let (Services(base), Services(fix)) = (Services::of(changes.base)?, Services::of(changes.fix)?);
     let fix = fix.iter().map(|(service, providers)| (aligned(service), providers.iter().map(aligned).collect()));

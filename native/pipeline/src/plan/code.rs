@@ -17,7 +17,7 @@ use hotpatch_meta::{DEX_META, DexMeta, DexRecord, SELF_TEST_DEX, md5};
 use hotpatch_transform::rename_classes;
 use rayon::prelude::*;
 
-use super::placement::{Home, Placed, Placement, Status, place};
+use super::placement::{Home, Placed, Placement, Status, place, place_as_fix};
 use super::protected::classes_to_send;
 use super::{Part, payload};
 use crate::compare::{Changes, CodeChanges, DexGroup, build_annotations};
@@ -76,11 +76,26 @@ impl Planner<'_> {
     }
 
     fn group(&self, group: &DexGroup<'_>, is_main: bool) -> Result<Vec<Planned>> {
-        let Placement { homes, mut homeless } = if is_main && self.changes.settings.request.is_protected_app {
-            Placement { homes: Vec::new(), homeless: classes_to_send(self.code, group)? }
-        } else {
-            place(self.code, group, self.changes.base.manifest.min_sdk)
-        };
+        if is_main && self.changes.settings.request.is_protected_app {
+            return self.files(
+                group,
+                Placement { homes: Vec::new(), homeless: classes_to_send(self.code, group)? },
+                true,
+            );
+        }
+        let as_base = self.files(group, place(self.code, group, self.changes.base.manifest.min_sdk), is_main)?;
+        if !is_main || as_base.len() == group.base.files.len() {
+            return Ok(as_base);
+        }
+        // A new file travels whole.
+        let as_fix = self.files(group, place_as_fix(self.code, group), true)?;
+        let size =
+            |files: &[Planned]| files.iter().flat_map(|it| &it.payload).map(Packed::compressed_size).sum::<u64>();
+        Ok(if size(&as_fix) < size(&as_base) { as_fix } else { as_base })
+    }
+
+    fn files<'a>(&self, group: &DexGroup<'a>, placement: Placement<'a>, is_main: bool) -> Result<Vec<Planned>> {
+        let Placement { homes, mut homeless } = placement;
         let mut planned = Vec::new();
         // Every main file must be listed, or its classes would link against the base's. Others need not be.
         let listed = homes.par_iter().with_max_len(1).filter(|home| is_main || home.differs);

@@ -1,10 +1,11 @@
-//! Decides which dex each class goes to. A class stays where the base has it, so that moving costs nothing.
+//! Decides which dex each class goes to.
 
 use std::ptr;
 
 use hotpatch_app::apk::DexFile;
 use hotpatch_app::code::Located;
 use hotpatch_app::loader::NATIVE_MULTIDEX;
+use hotpatch_dex::Section;
 use rustc_hash::FxHashMap;
 
 use crate::compare::{CodeChanges, DexGroup};
@@ -40,11 +41,11 @@ pub(super) struct Placement<'a> {
     pub homeless: Vec<Located<'a>>,
 }
 
+/// A class stays where the base has it, so that moving costs nothing.
 pub(super) fn place<'a>(code: &CodeChanges<'_>, group: &DexGroup<'a>, min_sdk: u32) -> Placement<'a> {
     let changed: FxHashMap<&[u8], Option<Located<'a>>> =
         group.changes.iter().map(|it| (it.descriptor, it.fix)).collect();
-    let mut homes: Vec<Home<'a>> =
-        group.base.files.iter().map(|&base| Home { base, classes: Vec::new(), differs: false, removed: 0 }).collect();
+    let mut homes: Vec<Home<'a>> = group.base.files.iter().map(|&base| Home::empty(base)).collect();
     for &class in group.base.all().iter().filter(|class| !code.loader.contains(class.descriptor())) {
         let home = &mut homes[home_of(class, group)];
         match changed.get(class.descriptor()) {
@@ -77,6 +78,40 @@ pub(super) fn place<'a>(code: &CodeChanges<'_>, group: &DexGroup<'a>, min_sdk: u
             || (min_sdk < NATIVE_MULTIDEX && home.classes.iter().any(is_needed_at_start));
     }
     Placement { homes, homeless }
+}
+
+/// Each class goes where the fix has it. That can be cheaper if a file of the base is too full for its new classes.
+pub(super) fn place_as_fix<'a>(code: &CodeChanges<'_>, group: &DexGroup<'a>) -> Placement<'a> {
+    let changed: FxHashMap<&[u8], bool> = group.changes.iter().map(|it| (it.descriptor, code.is_carried(it))).collect();
+    let mut homes: Vec<Home<'a>> = group.base.files.iter().map(|&base| Home::empty(base)).collect();
+    let mut homeless = Vec::new();
+    for &class in group.fix.all() {
+        let (name, in_base) = (class.descriptor(), group.base.get(class.descriptor()));
+        if !changed.get(name).copied().unwrap_or(!code.loader.contains(name)) {
+            continue;
+        }
+        let Some(home) = homes.iter_mut().find(|home| home.base.path() == class.file.path()) else {
+            homeless.push(class);
+            continue;
+        };
+        home.classes.push(match in_base.filter(|it| ptr::eq(it.file, home.base)) {
+            Some(class) if !changed.contains_key(name) => Placed { class, status: Status::Unchanged },
+            Some(_) => Placed { class, status: Status::Changed },
+            None => Placed { class, status: Status::Added },
+        });
+    }
+    for home in &mut homes {
+        let staying = home.classes.iter().filter(|placed| placed.status != Status::Added).count();
+        home.removed = home.base.dex().count(Section::Classes) as usize - staying;
+        home.differs = home.removed > 0 || home.classes.iter().any(|placed| placed.status != Status::Unchanged);
+    }
+    Placement { homes, homeless }
+}
+
+impl<'a> Home<'a> {
+    fn empty(base: &'a DexFile) -> Self {
+        Self { base, classes: Vec::new(), differs: false, removed: 0 }
+    }
 }
 
 /// The place among the base's files of the one that defines a class of the base.

@@ -54,7 +54,7 @@ impl Phone {
     /// | `call=CLASS#METHOD` | The result of a static method that takes a `Context`, or `threw CLASS`. |
     /// | `resource=PACKAGE:TYPE/NAME` | Its value. |
     /// | `loaded` | `patched`, or `unpatched (CODE)` with the code of Tinker's loader. |
-    /// | `verify=APK` | As [`Self::verify_classes_of`], in one line. A dex file will do too. |
+    /// | `verify=APK` | As [`Self::verify_classes_of`], in one line. A dex file will do too. For a patch that renames, add `:FIX_MAPPING:PATCHED_MAPPING`. |
     /// | `remove` | `removed`, after `TinkerInstaller.cleanPatch`. |
     pub fn start(&self, actions: &[&str]) -> Vec<String> {
         self.start_with_log(actions).0

@@ -36,13 +36,18 @@ pub(super) fn draft(
     let dex = file.dex();
     let descriptors: FxHashMap<&[u8], &[u8]> = alignment.names.descriptors().collect();
     let types = renamed_types(dex, |descriptor| descriptors.get(descriptor).map(|it| it.to_vec()));
-    let by_number: Vec<Option<&RenamedClass>> = fix.classes.iter().map(|it| alignment.names.get(it.descriptor)).collect();
+    let by_number: Vec<Option<&RenamedClass>> =
+        fix.classes.iter().map(|it| alignment.names.get(it.descriptor)).collect();
     let new_name = |section: Section, index: u32| {
-        let renamed = by_number[definitions[section][index as usize]?.class as usize]?.members(section == Section::Methods);
-        let name = Some(renamed).filter(|it| !it.is_empty())?.get(str::from_utf8(dex.string(dex.member_id(section, index).name)).ok()?)?;
+        let renamed =
+            by_number[definitions[section][index as usize]?.class as usize]?.members(section == Section::Methods);
+        let name = Some(renamed)
+            .filter(|it| !it.is_empty())?
+            .get(str::from_utf8(dex.string(dex.member_id(section, index).name)).ok()?)?;
         Some((section, index, name))
     };
-    let ids = [Section::Fields, Section::Methods].into_iter().flat_map(|it| (0..dex.count(it)).map(move |index| (it, index)));
+    let ids =
+        [Section::Fields, Section::Methods].into_iter().flat_map(|it| (0..dex.count(it)).map(move |index| (it, index)));
     let members: Vec<_> = ids.filter_map(|(section, index)| new_name(section, index)).collect();
     // A signature may name a class that has no type id in this file.
     let has_annotations = !descriptors.is_empty() && dex.count(Section::Annotations) > 0;
@@ -55,7 +60,9 @@ pub(super) fn draft(
     members.into_iter().for_each(|(section, index, name)| editor.rename_member(section, index, name.as_bytes()));
     if let Some((own, base_s)) = &alignment.source_file {
         let has_it = |&class: &u32| dex.class_def(class).source_file.is_some_and(|it| dex.string(it) == own.as_bytes());
-        (0..dex.count(Section::Classes)).filter(has_it).for_each(|class| editor.set_source_file(class, base_s.as_bytes()));
+        (0..dex.count(Section::Classes))
+            .filter(has_it)
+            .for_each(|class| editor.set_source_file(class, base_s.as_bytes()));
     }
     if has_annotations {
         let respell = |annotation: &SpeltAnnotation<'_>| {

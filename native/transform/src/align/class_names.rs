@@ -19,7 +19,11 @@ use super::ties::Ties;
 const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
 
 /// The descriptor of each class.
-pub(super) fn choose<'a>(programs: Pair<&Program<'a>>, counterparts: &Counterparts<'a>, ties: &Ties<'a>) -> Vec<Vec<u8>> {
+pub(super) fn choose<'a>(
+    programs: Pair<&Program<'a>>,
+    counterparts: &Counterparts<'a>,
+    ties: &Ties<'a>,
+) -> Vec<Vec<u8>> {
     let fix = programs.fix;
     let outers: Vec<Option<Number>> = fix.classes.iter().map(|class| fix.outer(class)).collect();
     let outwards = |number: Number| std::iter::successors(Some(number), |&it| outers[it as usize]);
@@ -67,20 +71,26 @@ pub(super) fn spare_names() -> impl Iterator<Item = String> {
     (0..).flat_map(|number| ('a'..='z').chain('A'..='Z').map(move |letter| format!("{letter}{number}")))
 }
 
-fn wishes<'a>(programs: Pair<&Program<'a>>, counterparts: &Counterparts<'a>, pinned: &FxHashSet<Number>) -> Vec<Option<&'a [u8]>> {
+fn wishes<'a>(
+    programs: Pair<&Program<'a>>,
+    counterparts: &Counterparts<'a>,
+    pinned: &FxHashSet<Number>,
+) -> Vec<Option<&'a [u8]>> {
     // R8 may rename this class, and yet leave every annotation of it under the old name.
     let has_unrenamed_metadata = undefined_types(programs.base).any(|name| name == KOTLIN_METADATA);
     let wish = |number: Number| match programs.fix.class(number).listing {
         _ if pinned.contains(&number) => None,
         Some(listing) if has_unrenamed_metadata && listing.original == "kotlin.Metadata" => Some(KOTLIN_METADATA),
-        _ => Some(programs.base.class(counterparts.classes[number as usize]?).descriptor).filter(|it| str::from_utf8(it).is_ok()),
+        _ => Some(programs.base.class(counterparts.classes[number as usize]?).descriptor)
+            .filter(|it| str::from_utf8(it).is_ok()),
     };
     programs.fix.numbers().map(wish).collect()
 }
 
 fn undefined_types<'a>(program: &Program<'a>) -> impl Iterator<Item = &'a [u8]> {
     program.files.iter().flat_map(|file| {
-        let undefined = (0..file.file.dex().count(Section::Types)).filter(|&index| file.classes[index as usize].is_none());
+        let undefined =
+            (0..file.file.dex().count(Section::Types)).filter(|&index| file.classes[index as usize].is_none());
         undefined.map(|index| element_type(file.file.dex().descriptor(index)))
     })
 }
@@ -122,7 +132,8 @@ impl<'a> Packages<'a> {
 
         let mut left: Vec<&[u8]> = with_bound.into_iter().filter(|it| !chosen.contains_key(it)).collect();
         left.sort_unstable();
-        let used: FxHashSet<&[u8]> = programs.into_iter().flat_map(|it| &it.classes).map(|it| package(it.descriptor)).collect();
+        let used: FxHashSet<&[u8]> =
+            programs.into_iter().flat_map(|it| &it.classes).map(|it| package(it.descriptor)).collect();
         let mut spare = spare_names().map(|name| format!("L{name}").into_bytes()).filter(|it| !used.contains(&**it));
         for from in left {
             chosen.insert(from, if taken.contains(from) { spare.next().unwrap_or_default() } else { from.into() });

@@ -44,7 +44,11 @@ impl<'p, 'a> Features<'p, 'a> {
             let user = mix(shape, identity.unwrap_or(0));
             named.retain(|&it| it != number);
             for (place, &item) in named.iter().enumerate() {
-                features.push(Feature { digest: mix(user, place as u64), item, weight: weight.div_ceil(named.len() as u32) });
+                features.push(Feature {
+                    digest: mix(user, place as u64),
+                    item,
+                    weight: weight.div_ceil(named.len() as u32),
+                });
             }
         }
         Ok(())

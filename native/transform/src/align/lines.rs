@@ -64,7 +64,13 @@ struct Tables<'a>(FxHashMap<(*const DexFile, u32), Option<LineTable<'a>>>);
 
 impl<'a> Tables<'a> {
     /// The base's table at `offset`, if it is another than that of `code` and gives the same lines.
-    fn equivalent(&mut self, fix: &'a DexFile, code: &CodeItem<'_>, base: &'a DexFile, offset: u32) -> Result<Option<&'a [u8]>> {
+    fn equivalent(
+        &mut self,
+        fix: &'a DexFile,
+        code: &CodeItem<'_>,
+        base: &'a DexFile,
+        offset: u32,
+    ) -> Result<Option<&'a [u8]>> {
         let places = [(fix, code.debug_info()), (base, offset)];
         for (file, offset) in places {
             if let Entry::Vacant(place) = self.0.entry((file, offset)) {
@@ -72,10 +78,13 @@ impl<'a> Tables<'a> {
                 place.insert(table.map_err(|error| file.damaged(error))?.flatten());
             }
         }
-        let [Some(own), Some(base_s)] = places.map(|(file, offset)| self.0[&(std::ptr::from_ref(file), offset)].as_ref()) else {
+        let [Some(own), Some(base_s)] =
+            places.map(|(file, offset)| self.0[&(std::ptr::from_ref(file), offset)].as_ref())
+        else {
             return Ok(None);
         };
-        let mut addresses = code.each_instruction().filter(|it| !it.is_nop() && it.payload().is_none()).map(|it| it.address);
+        let mut addresses =
+            code.each_instruction().filter(|it| !it.is_nop() && it.payload().is_none()).map(|it| it.address);
         let is_equivalent = own.bytes != base_s.bytes && addresses.all(|at| own.line_at(at) == base_s.line_at(at));
         Ok(is_equivalent.then_some(base_s.bytes))
     }

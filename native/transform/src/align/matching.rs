@@ -30,7 +30,8 @@ pub(super) fn best_pairs(mut features: Pair<Vec<Feature>>) -> Vec<Pair<u32>> {
         if base.len() * fix.len() <= MOST_PAIRS {
             let sharers = base.len().max(fix.len()) as u64;
             for (base, fix) in base.iter().flat_map(|base| fix.iter().map(move |fix| (base, fix))) {
-                *scores.entry((base.item, fix.item)).or_default() += MOST_PAIRS as u64 * u64::from(fix.weight) / sharers;
+                *scores.entry((base.item, fix.item)).or_default() +=
+                    MOST_PAIRS as u64 * u64::from(fix.weight) / sharers;
             }
         }
     }

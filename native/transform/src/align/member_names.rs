@@ -66,7 +66,10 @@ pub(super) fn choose<'a>(
             chooser.find_free_name(family);
         }
     }
-    let renamed = chooser.families.iter().flat_map(|it| it.members.iter().filter_map(|&member| Some((member, it.name.as_deref()?))));
+    let renamed = chooser
+        .families
+        .iter()
+        .flat_map(|it| it.members.iter().filter_map(|&member| Some((member, it.name.as_deref()?))));
     renamed.filter(|(member, name)| member.name != *name).map(|(member, name)| (member, name.into())).collect()
 }
 
@@ -117,7 +120,8 @@ impl<'a> Chooser<'_, 'a> {
     }
 
     fn exists(&self, member: &MemberName<'_>) -> bool {
-        !self.fix.class(member.class).members_named(member.section, member.name).is_empty() || self.ties.members.contains(member)
+        !self.fix.class(member.class).members_named(member.section, member.name).is_empty()
+            || self.ties.members.contains(member)
     }
 
     fn family(&mut self, first: MemberName<'a>) -> usize {
@@ -134,10 +138,15 @@ impl<'a> Chooser<'_, 'a> {
             next += 1;
         }
         let mut votes = BTreeMap::<&[u8], usize>::new();
-        members.iter().filter_map(|&it| self.counterparts.name_in_base(it)).for_each(|it| *votes.entry(it).or_default() += 1);
+        members
+            .iter()
+            .filter_map(|&it| self.counterparts.name_in_base(it))
+            .for_each(|it| *votes.entry(it).or_default() += 1);
         let wish = votes.into_iter().max_by_key(|&(name, count)| (count, name == first.name)).map(|(name, _)| name);
         // A long name may be that of a method of the platform, which a virtual one would then override.
-        let is_virtual = |it: &MemberName<'_>| self.fix.class(it.class).members_named(it.section, it.name).iter().any(|it| it.is_virtual);
+        let is_virtual = |it: &MemberName<'_>| {
+            self.fix.class(it.class).members_named(it.section, it.name).iter().any(|it| it.is_virtual)
+        };
         let wish = wish.filter(|name| hotpatch_app::code::is_short(name) || !members.iter().any(is_virtual));
         let is_pinned = members.iter().any(|&member| self.is_pinned(member));
         self.family_of.extend(members.iter().map(|&member| (member, self.families.len())));

@@ -87,7 +87,11 @@ fn pair_by_name(programs: Pair<&Program<'_>>) -> Vec<Option<Number>> {
     programs.fix.classes.iter().map(|class| in_base.remove(original_name(class))).collect()
 }
 
-fn loose_features(program: &Program<'_>, identities: &[Option<u64>], features: &Features<'_, '_>) -> Result<Vec<Feature>> {
+fn loose_features(
+    program: &Program<'_>,
+    identities: &[Option<u64>],
+    features: &Features<'_, '_>,
+) -> Result<Vec<Feature>> {
     let mut found = Vec::new();
     for number in program.numbers() {
         features.push_for_loose(number, &mut found)?;

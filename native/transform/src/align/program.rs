@@ -122,7 +122,12 @@ impl<'a> Class<'a> {
         let mut members = Vec::with_capacity(lists.lists().iter().map(|(_, list)| list.len()).sum());
         for (place, (section, list)) in lists.lists().into_iter().enumerate() {
             let name = |member: &Member| located.member_name(section, member.id);
-            members.extend(list.iter().map(|it| Declared { section, name: name(it), member: *it, is_virtual: place == 3 }));
+            members.extend(list.iter().map(|it| Declared {
+                section,
+                name: name(it),
+                member: *it,
+                is_virtual: place == 3,
+            }));
         }
         members.sort_by_key(|it| (it.section, it.name));
         Ok(Self {

@@ -104,7 +104,9 @@ impl<'a> Reader<'a> {
             let value = match self.symbols.dex.descriptor(type_index) {
                 _ if is_unseen => continue,
                 SIGNATURE => self.signature(whole)?,
-                INNER_CLASS if place == Place::Class => self.with_new_simple_name(Value::annotation(self.symbols, &mut item, 0)?),
+                INNER_CLASS if place == Place::Class => {
+                    self.with_new_simple_name(Value::annotation(self.symbols, &mut item, 0)?)
+                }
                 _ => Value::annotation(self.symbols, &mut item, 0)?,
             };
             self.found.push((key, value));

@@ -62,13 +62,13 @@ impl<'a> ClassComparer<'a> {
         require(supertypes(symbols.patched, &own)? == supertypes(symbols.fix, &wanted)?, || {
             "it has other supertypes".into()
         })?;
-        let source_file =
-            |symbols: &Symbols<'a>, def: &ClassDef| def.source_file.map(|index| symbols.names.source_file(symbols.dex.string(index)));
+        let source_file = |symbols: &Symbols<'a>, def: &ClassDef| {
+            def.source_file.map(|index| symbols.names.source_file(symbols.dex.string(index)))
+        };
         require(source_file(symbols.patched, &own) == source_file(symbols.fix, &wanted), || {
             "it has another source file".into()
         })?;
-        let annotations =
-            |symbols: &Symbols<'_>, def: &ClassDef| Annotations::read(symbols, def, self.target_sdk);
+        let annotations = |symbols: &Symbols<'_>, def: &ClassDef| Annotations::read(symbols, def, self.target_sdk);
         require(annotations(symbols.patched, &own)?.agree(&annotations(symbols.fix, &wanted)?, numbers), || {
             "it has other annotations".into()
         })?;

@@ -52,7 +52,8 @@ pub fn verify_code(device: &Device<'_>, code: &RebuiltCode<'_>, expected: &Expec
     judge.compare(Both { patched: &code.main_classes()?, fix: &Classes::new(main) }, &installed, expected.rewrites)?;
 
     // The app loads each other file by itself, and no class of those is renamed.
-    let rewrites = Rewrites { alignment: Default::default(), renamed_classes: Default::default(), ..expected.rewrites.clone() };
+    let rewrites =
+        Rewrites { alignment: Default::default(), renamed_classes: Default::default(), ..expected.rewrites.clone() };
     for path in to_compare.into_iter().filter(|path| main_entries.iter().all(|entry| entry.name != *path)) {
         let unpatched = base.entry(path).map(|_| base.dex_file(path)).transpose()?;
         let patched = Classes::new(Vec::from_iter(code.file(path).or(unpatched)));
@@ -67,7 +68,8 @@ pub fn is_unchanged(base: &Apk, expected: &Expectation<'_>, descriptors: &[&[u8]
     let apps = Both { patched: &Classes::of_apk(base)?, fix: &Classes::of_apk(expected.fix)? };
     let rewrites = Rewrites { alignment: expected.rewrites.alignment.clone(), ..Rewrites::default() };
     let (names, unchanged) = (Names::new(apps.fix, &rewrites), Names::default());
-    let comparer = ClassComparer::new(apps, Both { patched: &unchanged, fix: &names }, &rewrites, base.manifest.target_sdk);
+    let comparer =
+        ClassComparer::new(apps, Both { patched: &unchanged, fix: &names }, &rewrites, base.manifest.target_sdk);
     let aligned: FxHashMap<&[u8], _> = apps.fix.all().iter().map(|&it| (names.aligned(it.descriptor()), it)).collect();
     let is_same = |name: &&[u8]| match (apps.patched.get(name), aligned.get(name)) {
         (Some(patched), Some(&fix)) => comparer.compare(Both { patched, fix }).is_ok(),

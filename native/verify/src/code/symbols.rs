@@ -50,7 +50,8 @@ impl<'a> Symbols<'a> {
                 _ => {
                     let id = dex.member_id(section, index);
                     let kind = symbols.of(if section == Fields { Types } else { Protos }, id.kind);
-                    let renamed = renamed_members[id.owner as usize].and_then(|it| it.get(&(section, dex.string(id.name))));
+                    let renamed =
+                        renamed_members[id.owner as usize].and_then(|it| it.get(&(section, dex.string(id.name))));
                     let name = renamed.map(|name| of_text(name)).or(symbols.of(Strings, id.name));
                     combine([symbols.of(Types, id.owner), name, kind])
                 }

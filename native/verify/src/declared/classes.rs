@@ -17,20 +17,25 @@ pub(super) fn verify(base: &Apk, expected: &Expectation<'_>, fix: &Classes<'_>, 
     let (rewrites, manifest) = (expected.rewrites, &expected.fix.manifest);
     let aligned: FxHashSet<&[u8]> = fix.all().iter().map(|class| names.aligned(class.descriptor())).collect();
     let unknown = rewrites.alignment.names.classes.keys().map(String::as_bytes).filter(|it| fix.get(it).is_none());
-    if let Some(name) = unknown.chain(rewrites.renamed_classes.keys().map(|it| &**it).filter(|it| !aligned.contains(it))).next() {
+    if let Some(name) =
+        unknown.chain(rewrites.renamed_classes.keys().map(|it| &**it).filter(|it| !aligned.contains(it))).next()
+    {
         return require(false, || format!("the fix has no class {} to rename", java_type(name)));
     }
 
-    let types = fix.files.iter().flat_map(|file| (0..file.dex().count(Section::Types)).map(|it| file.dex().descriptor(it)));
+    let types =
+        fix.files.iter().flat_map(|file| (0..file.dex().count(Section::Types)).map(|it| file.dex().descriptor(it)));
     let all: FxHashSet<&[u8]> = types.map(element_type).collect();
     let mut taken: FxHashSet<&[u8]> = all.iter().copied().filter(|it| names.patched(it) == *it).collect();
     let mut in_manifest = FxHashSet::default();
     add_mentioned(manifest, &manifest.root, &mut in_manifest);
     let services = (Services::of(base)?, Services::of(expected.fix)?);
-    let (in_base, in_fix): (FxHashSet<&str>, FxHashSet<&str>) = (services.0.classes().collect(), services.1.classes().collect());
+    let (in_base, in_fix): (FxHashSet<&str>, FxHashSet<&str>) =
+        (services.0.classes().collect(), services.1.classes().collect());
 
     for class in fix.all().iter().filter(|class| names.patched(class.descriptor()) != class.descriptor()) {
-        let (own, aligned, patched) = (class.descriptor(), names.aligned(class.descriptor()), names.patched(class.descriptor()));
+        let (own, aligned, patched) =
+            (class.descriptor(), names.aligned(class.descriptor()), names.patched(class.descriptor()));
         let name = java_type(own);
         let rule = |holds: bool, why: &str| require(holds, || format!("the class {name} cannot be renamed: {why}"));
         rule(taken.insert(patched), "its new name is taken")?;
@@ -49,7 +54,10 @@ fn has_native_methods(class: &Located<'_>) -> Verdict<bool> {
 }
 
 fn add_mentioned(manifest: &Manifest, element: &Element, classes: &mut FxHashSet<String>) {
-    let texts = element.attributes.iter().filter(|it| it.name == "name" || it.string.as_ref().is_some_and(|it| it.contains('.')));
+    let texts = element
+        .attributes
+        .iter()
+        .filter(|it| it.name == "name" || it.string.as_ref().is_some_and(|it| it.contains('.')));
     classes.extend(texts.filter_map(|attribute| attribute.string.as_deref()).map(|text| manifest.class_name(text)));
     element.children.iter().for_each(|child| add_mentioned(manifest, child, classes));
 }

@@ -28,7 +28,9 @@ fn refusal(class: &[u8], name: &[u8], why: &str) -> String {
 /// Among all that a class defines or inherits, names must stay equal where they were, and nowhere else.
 fn verify_class(class: &Located<'_>, fix: &Classes<'_>, rewrites: &Rewrites, renamed: &MemberNames<'_>) -> Verdict {
     let new_names: FxHashSet<(Section, &[u8])> = renamed.iter().map(|(&(section, _), &new)| (section, new)).collect();
-    require(new_names.len() == renamed.len(), || format!("two members of {} would get one name", java_type(class.descriptor())))?;
+    require(new_names.len() == renamed.len(), || {
+        format!("two members of {} would get one name", java_type(class.descriptor()))
+    })?;
     for owner in fix.with_supertypes(class.descriptor()) {
         let declared = rewrites.alignment.names.get(owner.descriptor());
         for (list, (section, members)) in members_of(&owner)?.lists().into_iter().enumerate() {
@@ -39,7 +41,8 @@ fn verify_class(class: &Located<'_>, fix: &Classes<'_>, rewrites: &Rewrites, ren
                     rule(!new_names.contains(&(section, name)), "another would take its name")?;
                     continue;
                 };
-                let own = declared.and_then(|it| it.members(section == Section::Methods).get(str::from_utf8(name).ok()?));
+                let own =
+                    declared.and_then(|it| it.members(section == Section::Methods).get(str::from_utf8(name).ok()?));
                 rule(own.is_some_and(|own| own.as_bytes() == new), "it would part from another of its name")?;
                 rule(section == Section::Fields || member.access_flags & access::NATIVE == 0, "it is native")?;
                 rule(owner.access_flags() & access::ANNOTATION == 0, "annotations spell its name")?;
@@ -57,18 +60,28 @@ fn verify_ids(file: &DexFile, fix: &Classes<'_>, names: &Names<'_>) -> Verdict {
     let dex = file.dex();
     for section in [Section::Fields, Section::Methods] {
         let ids: Vec<u32> = (0..dex.count(section)).collect();
-        for ids in ids.chunk_by(|&left, &right| dex.member_id(section, left).owner == dex.member_id(section, right).owner) {
+        for ids in
+            ids.chunk_by(|&left, &right| dex.member_id(section, left).owner == dex.member_id(section, right).owner)
+        {
             let owner = dex.descriptor(dex.member_id(section, ids[0]).owner);
             let Some(renamed) = names.members_of(owner) else { continue };
-            let involved: FxHashSet<&[u8]> = renamed.iter().filter(|(key, _)| key.0 == section).flat_map(|(key, &new)| [key.1, new]).collect();
-            let name = |dex: &Dex<'_>, index: u32| involved.get(dex.string(dex.member_id(section, index).name)).copied();
+            let involved: FxHashSet<&[u8]> =
+                renamed.iter().filter(|(key, _)| key.0 == section).flat_map(|(key, &new)| [key.1, new]).collect();
+            let name =
+                |dex: &Dex<'_>, index: u32| involved.get(dex.string(dex.member_id(section, index).name)).copied();
             let mut defined = FxHashSet::default();
             for class in fix.with_supertypes(owner) {
                 let dex = class.file.dex();
-                defined.extend(members_of(&class)?.of(section).filter_map(|it| Some((name(dex, it.id)?, types(dex, section, it.id)))));
+                defined.extend(
+                    members_of(&class)?
+                        .of(section)
+                        .filter_map(|it| Some((name(dex, it.id)?, types(dex, section, it.id)))),
+                );
             }
             for (index, name) in ids.iter().filter_map(|&index| Some((index, name(dex, index)?))) {
-                require(defined.contains(&(name, types(dex, section, index))), || refusal(owner, name, "the platform defines it"))?;
+                require(defined.contains(&(name, types(dex, section, index))), || {
+                    refusal(owner, name, "the platform defines it")
+                })?;
             }
         }
     }

@@ -47,7 +47,8 @@ fn verify_supertypes(base: &Apk, expected: &Expectation<'_>) -> Verdict {
     let fix = Classes::of_apk(expected.fix)?;
     let aligned = |class: &Located<'_>| expected.rewrites.alignment.descriptor(class.descriptor()).to_vec();
     let heirs = fix.all().iter().filter(|class| loader.is_declared(&aligned(class)));
-    let inherited: Vec<Vec<u8>> = heirs.flat_map(|it| fix.with_supertypes(it.descriptor())).map(|it| aligned(&it)).collect();
+    let inherited: Vec<Vec<u8>> =
+        heirs.flat_map(|it| fix.with_supertypes(it.descriptor())).map(|it| aligned(&it)).collect();
     for supertype in &expected.rewrites.shared_supertypes {
         require(inherited.contains(supertype), || {
             format!("{} is left to the base, but no loader class extends it", java_type(supertype))

@@ -74,13 +74,16 @@ fn verify_accesses(class: &Located<'_>, fix: &Classes<'_>, names: &Names<'_>) ->
 /// The types, fields and methods whose access ART checks.
 fn named_by(class: &Located<'_>) -> Verdict<Vec<(Section, u32)>> {
     let (dex, def) = (class.file.dex(), class.file.dex().class_def(class.index));
-    let mut named: Vec<_> = def.superclass.into_iter().chain(dex.interfaces(&def)).map(|it| (Section::Types, it)).collect();
+    let mut named: Vec<_> =
+        def.superclass.into_iter().chain(dex.interfaces(&def)).map(|it| (Section::Types, it)).collect();
     for method in members_of(class)?.of(Section::Methods).filter(|method| method.code != 0) {
         let code = CodeItem::read(&mut Cursor::new(dex.data(), method.code as usize))?;
         named.extend(code.each_instruction().filter_map(|it| it.reference()));
         named.extend(code.handlers.iter().flatten().filter_map(|it| Some((Section::Types, it.0?))));
     }
-    named.retain(|&(it, index)| matches!(it, Section::Types | Section::Fields | Section::Methods) && index < dex.count(it));
+    named.retain(|&(it, index)| {
+        matches!(it, Section::Types | Section::Fields | Section::Methods) && index < dex.count(it)
+    });
     named.sort_unstable();
     named.dedup();
     Ok(named)

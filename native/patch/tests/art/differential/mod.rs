@@ -10,7 +10,7 @@ use std::io::Write;
 use std::sync::Mutex;
 use std::thread;
 
-use hotpatch_testkit::ClassLoaders;
+use hotpatch_testkit::{ClassLoaders, Compiler};
 
 use self::choices::Choices;
 use crate::fixture::{Case, RUN};
@@ -30,10 +30,12 @@ fn run(seed: u64) -> Outcome {
     let base = program::generate(&choices);
     let edited = choices.edited();
     let is_protected = choices.fixed("protected", 8) == 0;
-    let mut case = Case::new(&base, &program::generate(&edited)).with(|request| {
+    let case = Case::new(&base, &program::generate(&edited)).with(|request| {
         request.dex.loader = vec![program::LISTED.into()];
-        (request.is_protected_app, request.skip_reports) = (is_protected, true);
+        request.is_protected_app = is_protected;
     });
+    let is_aligned = base.compiler == Compiler::R8 && choices.fixed("has mappings", 4) > 0;
+    let mut case = if is_aligned { case.with_mappings() } else { case };
     case.class_loaders.retain(|&it| !is_protected || it != ClassLoaders::Single);
 
     let refusals = case.findings().into_iter().filter(|finding| finding.refuses());
@@ -48,8 +50,11 @@ fn run(seed: u64) -> Outcome {
         (false, false) => Outcome::RefusedAndShownWrong,
     };
     let setup = format!(
-        "{:?}, minSdk {}, Tinker {}, protected: {is_protected}",
-        base.compiler, base.min_sdk, base.named_release
+        "{:?}, minSdk {}, Tinker {}, protected: {is_protected}, renamed: {}",
+        base.compiler,
+        base.min_sdk,
+        base.named_release,
+        case.request.output_dir.join("alignment.json").exists()
     );
     let _ = writeln!(
         std::io::stdout(),

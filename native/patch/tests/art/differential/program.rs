@@ -68,7 +68,8 @@ const ACROSS: &[&str] = &[
 
 const OPERATORS: &[&str] = &["+", "-", "*", "^"];
 const RULES: &str = "-keep class ex.Hook, ex.Parent, ex.Plugin { *; }\n-keep @interface ex.Tag { *; }\n\
-                     -keep,allowobfuscation class ex.Cube\n-keepclassmembers class ex.Cube { int area(); }";
+                     -keep,allowobfuscation class ex.Cube\n-keepclassmembers class ex.Cube { int area(); }\n\
+                     -keep,allowobfuscation class ex.Aardvark, ex.Ledger** { *; }\n-keepattributes Signature";
 
 pub fn generate(choices: &Choices) -> TinkerApp {
     let mut app = TinkerApp::default();
@@ -119,7 +120,29 @@ impl Writer<'_> {
         let main = self.main();
         let mut loader = self.loader();
         loader.retain(|(name, _)| *name != "Heir" || main.contains("Heir"));
-        [loader, self.shapes(), vec![("Tools", self.tools()), ("Main", main)]].concat()
+        [loader, self.shapes(), self.neighbours(), vec![("Tools", self.tools()), ("Main", main)]].concat()
+    }
+
+    /// Most fixes add or remove something that R8 names before the rest, which shifts the other names.
+    fn neighbours(&self) -> Vec<(&'static str, String)> {
+        let has = |name: &str| self.choices.fixed(&format!("{name} {}", self.choices.edits().is_empty()), 2) == 0;
+        let members = ["static long early = 1;", "int first = 2;", "int before() { return 3; }", "class Added {}"];
+        let members: String = members.into_iter().filter(|it| has(it)).collect();
+        let ledger = format!(
+            "public class Ledger extends ArrayList<Ledger.Entry> {{ {members}
+                 static final int RATE = 4; static int made; volatile int sum = {}; int limit = 9;
+                 int fee() {{ return RATE + ++made; }}
+                 static class Entry extends Ledger {{ int fee() {{ return super.fee() * limit; }} }}
+                 static int audit() throws Exception {{
+                     var generic = (java.lang.reflect.ParameterizedType) Ledger.class.getGenericSuperclass();
+                     var entry = (Ledger) ((Class<?>) generic.getActualTypeArguments()[0]).newInstance();
+                     return entry.fee() + Ledger.class.getDeclaredField(\"sum\").getInt(entry);
+                 }}
+             }}",
+            self.number("sum")
+        );
+        let added = has("a first class").then(|| ("Aardvark", "public class Aardvark {}".into()));
+        added.into_iter().chain([("Ledger", ledger)]).collect()
     }
 
     fn loader(&self) -> Vec<(&'static str, String)> {
@@ -239,7 +262,7 @@ impl Writer<'_> {
         format!(
             "public class Main {{ public static Object run(Context context) throws Exception {{
                  StringBuilder out = new StringBuilder(\"{}\").append(App.total);
-                 {lines} return out;
+                 {lines} return out.append(' ').append(Ledger.audit());
              }} }}",
             if self.choices.edits().is_empty() { "base " } else { "fix " }
         )

@@ -26,13 +26,16 @@ final class CodeCheck {
     private static final Pattern CLASS_N = Pattern.compile("classes([2-9]|[1-9][0-9]+)?\\.dex");
     private static final String TEST_CLASS = "Lcom/tencent/tinker/loader/TinkerTestDexLoad;";
     private static final Pattern SETS_IS_PATCH = Pattern.compile("\\.field .*static .*isPatch:Z = true"
-            + "|const\\S* (v\\d+), 0x1\\n(?:\\s*\\.line .*\\n)*\\s*sput-boolean \\1, \\S+->isPatch:Z");
+            + "|const\\S* (v\\d+), 0x1\\n\\s*sput-boolean \\1, \\S+->isPatch:Z");
 
     private final Judge judge;
     private final Pattern loaders;
     private final boolean protectedApp;
+    /** Null if the patch must keep the fix's names. */
+    private final MappingPair mappings;
 
-    CodeCheck(Judge judge, List<String> extraLoaders, boolean protectedApp) {
+    CodeCheck(Judge judge, List<String> extraLoaders, boolean protectedApp, MappingPair mappings) {
+        this.mappings = mappings;
         this.judge = judge;
         this.protectedApp = protectedApp;
         loaders = Pattern.compile(Stream.concat(Stream.of("com.tencent.tinker.loader.*"), extraLoaders.stream())
@@ -42,7 +45,7 @@ final class CodeCheck {
 
     void run() throws IOException {
         Map<String, Located> baseClasses = classesOf(judge.base);
-        Map<String, Located> newClasses = classesOf(judge.updated);
+        Map<String, Located> newClasses = mappings == null ? classesOf(judge.updated) : renamed(classesOf(judge.updated));
         String meta = judge.meta("dex");
         if (meta.isEmpty()) {
             compare(newClasses, baseClasses);
@@ -59,6 +62,22 @@ final class CodeCheck {
             }
         });
         compare(newClasses, patched);
+    }
+
+    private Map<String, Located> renamed(Map<String, Located> fix) throws IOException {
+        Map<String, ClassDef> definitions = new LinkedHashMap<>();
+        Map<String, List<ClassDef>> byDex = new LinkedHashMap<>();
+        fix.forEach((type, found) -> {
+            definitions.put(type, found.definition());
+            byDex.computeIfAbsent(found.dex(), dex -> new ArrayList<>()).add(found.definition());
+        });
+        require(fix.keySet().stream().map(mappings::type).distinct().count() == fix.size(), "two classes have one name");
+        var renamer = new Renamer(mappings, definitions);
+        Map<String, Located> all = new LinkedHashMap<>();
+        for (var dex : byDex.entrySet()) {
+            all.putAll(locate(dex.getKey(), renamer.renamed(dex.getValue())));
+        }
+        return all;
     }
 
     /** Returns the classes of the classN run. Any other dex is compared with its counterpart here. */

@@ -10,6 +10,10 @@ import com.android.tools.r8.DiagnosticsHandler;
 import com.android.tools.r8.R8;
 import com.android.tools.r8.R8Command;
 import com.android.tools.r8.origin.Origin;
+import com.android.tools.r8.retrace.ProguardMapProducer;
+import com.android.tools.r8.retrace.ProguardMappingSupplier;
+import com.android.tools.r8.retrace.Retrace;
+import com.android.tools.r8.retrace.RetraceCommand;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.StringReader;
@@ -122,6 +126,17 @@ final class Compilers {
         } catch (CompilationFailedException failure) {
             throw new Rejection("%s %s", errors.messages, failure.getCause());
         }
+    }
+
+    /** What R8's {@code retrace} makes of a stack trace. */
+    static String retrace(Path mapping, String trace) {
+        var errors = new Errors();
+        List<String> retraced = new ArrayList<>();
+        var supplier = ProguardMappingSupplier.builder().setProguardMapProducer(ProguardMapProducer.fromPath(mapping));
+        Retrace.run(RetraceCommand.builder(errors).setMappingSupplier(supplier.build())
+                .setStackTrace(trace.lines().toList()).setRetracedStackTraceConsumer(retraced::addAll).build());
+        Rejection.require(errors.messages.isEmpty(), "%s", errors.messages);
+        return String.join("\n", retraced);
     }
 
     private static String[] withJdk(List<String> arguments) {

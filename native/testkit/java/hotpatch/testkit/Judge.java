@@ -37,7 +37,8 @@ final class Judge {
         this.scratch = scratch;
     }
 
-    static List<Fact> judge(Path basePath, Path newPath, Path patchPath, List<String> loaders) throws IOException {
+    static List<Fact> judge(Path basePath, Path newPath, Path patchPath, MappingPair mappings, List<String> loaders)
+            throws IOException {
         try (var base = new Archive("the base", basePath);
                 var updated = new Archive("the new APK", newPath);
                 var patch = new Archive("the patch", patchPath);
@@ -46,7 +47,7 @@ final class Judge {
             Signatures.ofPatch(patch).ifPresent(signer -> judge.note("signer", signer));
             Signatures.ofApk(base).ifPresent(signer -> judge.note("base_signer", signer));
             String protectedApp = judge.packageMeta().getOrDefault("is_protected_app", "");
-            new CodeCheck(judge, loaders, !protectedApp.isEmpty() && !protectedApp.equals("0")).run();
+            new CodeCheck(judge, loaders, !protectedApp.isEmpty() && !protectedApp.equals("0"), mappings).run();
             LibraryCheck.run(judge);
             new ResourceCheck(judge, ResourceRebuild.run(judge)).run();
             return judge.facts;

@@ -85,8 +85,12 @@ final class Server {
             case "bsdiff" -> reply.add(Generator.bsdiff(fields.get(0), fields.get(1)));
             case "diff-dex" -> reply.add(Generator.diffDex(fields.get(0), fields.get(1)));
             case "generate" -> reply.add(Generator.patch(path(fields.get(0)), path(fields.get(1)), fields.get(2)));
-            case "judge" -> Judge.judge(path(fields.get(0)), path(fields.get(1)), path(fields.get(2)), texts(fields, 3))
-                    .forEach(fact -> reply.addAll(List.of(bytes(fact.key()), bytes(fact.value()))));
+            case "judge" -> {
+                var mappings = fields.get(3).length == 0 ? null : new MappingPair(path(fields.get(3)), path(fields.get(4)));
+                Judge.judge(path(fields.get(0)), path(fields.get(1)), path(fields.get(2)), mappings, texts(fields, 5))
+                        .forEach(fact -> reply.addAll(List.of(bytes(fact.key()), bytes(fact.value()))));
+            }
+            case "retrace" -> reply.add(bytes(Compilers.retrace(path(fields.get(0)), text(fields.get(1)))));
             default -> throw new IllegalArgumentException("unknown operation " + operation);
         }
         return reply;

@@ -45,7 +45,9 @@ impl<'p, 'a> Reader<'p, 'a> {
             };
             PerSection::from_fn(|section| match section {
                 Section::Types => (0..dex.count(section)).map(of_type).collect(),
-                Section::Fields | Section::Methods => (0..dex.count(section)).map(|it| of_member(section, it)).collect(),
+                Section::Fields | Section::Methods => {
+                    (0..dex.count(section)).map(|it| of_member(section, it)).collect()
+                }
                 Section::CallSites | Section::MethodHandles | Section::Protos => {
                     vec![Need::OwnPackage; dex.count(section) as usize]
                 }
@@ -67,7 +69,9 @@ impl<'p, 'a> Reader<'p, 'a> {
         }
         let own_package = package(class.descriptor);
         let mut name = |section: Section, index: u32| match self.needs[class.file][section].get(index as usize) {
-            Some(&Need::PackageOf(other)) if other != number && package(self.fix.class(other).descriptor) == own_package => {
+            Some(&Need::PackageOf(other))
+                if other != number && package(self.fix.class(other).descriptor) == own_package =>
+            {
                 ties.bound_to_package.extend([number, other]);
             }
             Some(Need::OwnPackage) => _ = ties.bound_to_package.insert(number),
@@ -96,5 +100,8 @@ fn is_sensitive(dex: &Dex<'_>, owner: u32, name: u32) -> bool {
     let (owner, name) = (dex.descriptor(owner), dex.string(name));
     let is_of_class = owner == b"Ljava/lang/Class;"
         && (name == b"newInstance" || name.starts_with(b"getResource") || name.starts_with(b"getPackage"));
-    is_of_class || name == b"newUpdater" || owner.starts_with(b"Ljava/lang/reflect/") || owner.starts_with(b"Ljava/lang/invoke/")
+    is_of_class
+        || name == b"newUpdater"
+        || owner.starts_with(b"Ljava/lang/reflect/")
+        || owner.starts_with(b"Ljava/lang/invoke/")
 }

@@ -48,7 +48,8 @@ pub(super) fn descriptors(
     let services = apks.try_map(Services::of)?;
     let in_base: FxHashSet<Vec<u8>> = services.base.classes().map(|name| descriptor(name.as_bytes())).collect();
     for name in services.fix.classes() {
-        let counterpart = programs.fix.number(&descriptor(name.as_bytes())).and_then(|it| counterparts.classes[it as usize]);
+        let counterpart =
+            programs.fix.number(&descriptor(name.as_bytes())).and_then(|it| counterparts.classes[it as usize]);
         if !counterpart.is_some_and(|it| in_base.contains(programs.base.class(it).descriptor)) {
             add(name);
         }

@@ -42,7 +42,10 @@ impl<'p, 'a> Reader<'p, 'a> {
 
     pub fn add(&self, number: Number, ties: &mut Ties<'a>) -> Result<()> {
         let (fix, mut in_base) = (self.programs.fix, None);
-        for group in groups(fix, fix.class(number))? {
+        // Kotlin's reflection never asks for the metadata of the metadata's own class.
+        let is_metadata =
+            fix.class(number).listing.is_some_and(|it| it.original.split('$').next() == Some("kotlin.Metadata"));
+        for group in groups(fix, fix.class(number))?.into_iter().filter(|it| !(is_metadata && it.is_annotation)) {
             if group.is_signature {
                 self.add_inner_classes(&group.strings.concat(), ties);
                 continue;
@@ -73,13 +76,15 @@ impl<'p, 'a> Reader<'p, 'a> {
     /// have changed a name along with its class, so it is text if the base has the same strings in the same place.
     fn add_words(&self, number: Number, group: &Group<'a>, words: Vec<&'a [u8]>, is_steady: bool, ties: &mut Ties<'a>) {
         // Where a class went, the next one may have taken its name and its place.
-        let is_gone = |word: &&[u8]| self.programs.base.number(&descriptor(word)).is_some_and(|it| !self.survives[it as usize]);
+        let is_gone =
+            |word: &&[u8]| self.programs.base.number(&descriptor(word)).is_some_and(|it| !self.survives[it as usize]);
         let may_be_names = !is_steady || group.looks_up || words.iter().any(is_gone);
         for word in words {
             ties.descriptors.extend(may_be_names.then(|| descriptor(word)));
             // Kotlin's metadata lists nested classes by their simple names.
             let outer = self.programs.fix.class(number).descriptor;
-            ties.descriptors.extend(group.is_annotation.then(|| [&outer[..outer.len() - 1], b"$", word, b";"].concat()));
+            ties.descriptors
+                .extend(group.is_annotation.then(|| [&outer[..outer.len() - 1], b"$", word, b";"].concat()));
         }
     }
 
@@ -169,8 +174,11 @@ fn groups<'a>(program: &Program<'a>, class: &Class<'a>) -> Result<Vec<Group<'a>>
         }
         if !group.strings.is_empty() {
             let is_look_up = |(_, (section, index)): (u8, (Section, u32))| {
-                let id = (section == Section::Methods && index < dex.count(section)).then(|| dex.member_id(section, index));
-                id.is_some_and(|id| program.class_of_type(class, id.owner).is_none() && LOOK_UPS.contains(&dex.string(id.name)))
+                let id =
+                    (section == Section::Methods && index < dex.count(section)).then(|| dex.member_id(section, index));
+                id.is_some_and(|id| {
+                    program.class_of_type(class, id.owner).is_none() && LOOK_UPS.contains(&dex.string(id.name))
+                })
             };
             group.looks_up = group.strings.iter().any(|it| is_word(it)) && references().any(is_look_up);
             groups.push(group);

@@ -5,7 +5,11 @@ import android.content.Context;
 import android.util.TypedValue;
 import java.io.IOException;
 import java.lang.reflect.Method;
+import java.nio.file.Files;
+import java.nio.file.Paths;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.TreeSet;
 
 /** What a test can do in a started app. */
@@ -21,7 +25,7 @@ final class Actions {
         switch (parts[0]) {
             case "call": return call(parts[1].split("#"));
             case "resource": return resource(parts[1]);
-            case "verify": return verify(parts[1]);
+            case "verify": return verify(parts[1].split(":"));
             case "install": return new Tinker(app).install(parts[1]);
             case "remove": return new Tinker(app).removePatch();
             case "loaded": return new Tinker(app).loadOutcome();
@@ -44,15 +48,18 @@ final class Actions {
 
     /**
      * Initialises each class of an APK, which makes ART verify it. Gives the count, then {@code NAME:rejected} for each
-     * that the verifier rejects and {@code NAME:failed} for each that cannot start for another reason.
+     * that the verifier rejects and {@code NAME:failed} for each that cannot start for another reason. After the APK
+     * may come its mapping and that of the patched app, in which each class is then looked up.
      */
     @SuppressWarnings("deprecation") // Nothing else lists the classes of a dex.
-    private String verify(String apk) throws IOException {
-        TreeSet<String> names = new TreeSet<>(Collections.list(new dalvik.system.DexFile(apk).entries()));
+    private String verify(String[] files) throws IOException {
+        TreeSet<String> names = new TreeSet<>(Collections.list(new dalvik.system.DexFile(files[0]).entries()));
+        Map<String, String> originals = files.length > 1 ? classesOf(files[1], 1, 0) : new HashMap<>();
+        Map<String, String> patched = files.length > 1 ? classesOf(files[2], 0, 1) : new HashMap<>();
         StringBuilder outcome = new StringBuilder().append(names.size());
         for (String name : names) {
             try {
-                initialise(name);
+                initialise(patched.getOrDefault(originals.get(name), name));
             } catch (VerifyError rejected) {
                 outcome.append(' ').append(name).append(":rejected");
             } catch (Error | ClassNotFoundException failed) {
@@ -61,6 +68,18 @@ final class Actions {
             }
         }
         return outcome.toString();
+    }
+
+    /** From one side of a mapping's arrows to the other. */
+    private static Map<String, String> classesOf(String mapping, int from, int to) throws IOException {
+        Map<String, String> classes = new HashMap<>();
+        for (String line : Files.readAllLines(Paths.get(mapping))) {
+            if (line.endsWith(":")) {
+                String[] sides = line.substring(0, line.length() - 1).split(" -> ");
+                classes.put(sides[from], sides[to]);
+            }
+        }
+        return classes;
     }
 
     /** A patch may hold the class under another name. */

@@ -197,6 +197,7 @@ internal class VariantWiring(
             arkHotPatch.from(Callable { project.inputPath("${settings.arkHot.path}/${settings.arkHot.name}") })
             request.set(project.provider(settings::requestJson))
             dexMode.set(project.provider { settings.dex.dexMode })
+            align.set(project.provider { settings.dex.align })
             resourceMode.set(project.provider { settings.res.mode })
             apkFields.set(
                 project.provider { with(settings.packageConfig) { byApk.keys.associateWith(::getApkSpecFields) } },

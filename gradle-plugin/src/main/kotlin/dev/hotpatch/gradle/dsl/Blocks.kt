@@ -60,6 +60,9 @@ abstract class DexSettings
         /** How the device stores a rebuilt dex: `jar` or `raw`. */
         var dexMode: String by lock.setting("jar")
 
+        /** Gives the fix the base's short names and line tables, so that the patch holds only what changed. */
+        var align: Boolean by lock.setting(true)
+
         /** Entries that hold code. Unless set, the APK's own dex files. */
         var pattern: Iterable<CharSequence> by patterns
 

@@ -61,6 +61,9 @@ internal abstract class MakePatchTask :
     abstract val dexMode: Property<String>
 
     @get:Input
+    abstract val align: Property<Boolean>
+
+    @get:Input
     abstract val resourceMode: Property<String>
 
     @get:Input
@@ -116,6 +119,7 @@ internal abstract class MakePatchTask :
             "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,
             "dexMode" to dexMode.get(),
+            "options" to mapOf("skipAlignment" to !align.get()),
             "resourceMode" to resourceMode.get(),
             "apkFields" to apkFields.get(),
             "written" to written.path,
