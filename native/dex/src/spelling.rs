@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use crate::bytes::Cursor;
 use crate::value_type::STRING;
 use crate::walk::{self, Form, Visitor};
@@ -12,29 +14,36 @@ pub const SIGNATURE: &[u8] = b"Ldalvik/annotation/Signature;";
 /// Its one string is what `Class.getSimpleName` gives.
 pub const INNER_CLASS: &[u8] = b"Ldalvik/annotation/InnerClass;";
 
+/// Kotlin's metadata has its version in the one, and its content in the other.
+const KOTLIN_ELEMENTS: [&[u8]; 2] = [b"mv", b"d1"];
+
 pub struct SpeltAnnotation<'a> {
     pub is_for_the_build: bool,
     pub descriptor: &'a [u8],
     /// Its values of the type `String`, at any depth.
     pub values: Vec<&'a [u8]>,
+    /// By the names of its elements, because R8 may rename its class.
+    pub is_kotlin_metadata: bool,
 }
 
 impl<'a> SpeltAnnotation<'a> {
     pub fn read(dex: &Dex<'a>, item: &mut Cursor<'_>) -> Result<Self> {
         let mut head = *item;
         let (visibility, type_index) = (head.u8()?, head.uleb()?);
-        let values = string_values(dex, Section::Annotations, item)?;
-        Ok(Self { is_for_the_build: visibility == 0, descriptor: dex.descriptor(type_index), values })
+        let StringValues { found: values, kotlin_elements, .. } = StringValues::read(dex, Section::Annotations, item)?;
+        let (is_for_the_build, descriptor) = (visibility == 0, dex.descriptor(type_index));
+        Ok(Self { is_for_the_build, descriptor, values, is_kotlin_metadata: kotlin_elements == KOTLIN_ELEMENTS.len() })
     }
 }
 
 /// Those on a class, its members and their parameters.
 pub fn annotations_of<'a>(dex: &Dex<'a>, class: &ClassDef) -> Result<Vec<SpeltAnnotation<'a>>> {
-    let mut found = Vec::new();
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     let mut waiting = Vec::from_iter((class.annotations != 0).then_some((Section::Directories, class.annotations)));
     while let Some((section, offset)) = waiting.pop() {
         let mut item = Cursor::new(dex.data(), offset as usize);
         match section {
+            _ if !seen.insert(offset) => {}
             Section::Annotations => found.push(SpeltAnnotation::read(dex, &mut item)?),
             _ => walk::references(section, &mut item, |target, reference| {
                 waiting.extend((!target.is_indexed()).then_some((target, reference)));
@@ -47,24 +56,31 @@ pub fn annotations_of<'a>(dex: &Dex<'a>, class: &ClassDef) -> Result<Vec<SpeltAn
 
 /// The values of the type `String` in an annotation or an array.
 pub fn string_values<'a>(dex: &Dex<'a>, section: Section, item: &mut Cursor<'_>) -> Result<Vec<&'a [u8]>> {
-    let mut visitor = StringValues { dex, found: Vec::new() };
-    walk::item(section, item, &mut visitor)?;
-    Ok(visitor.found)
+    Ok(StringValues::read(dex, section, item)?.found)
 }
 
 struct StringValues<'d, 'a> {
     dex: &'d Dex<'a>,
     found: Vec<&'a [u8]>,
+    kotlin_elements: usize,
+}
+
+impl<'d, 'a> StringValues<'d, 'a> {
+    fn read(dex: &'d Dex<'a>, section: Section, item: &mut Cursor<'_>) -> Result<Self> {
+        let mut visitor = Self { dex, found: Vec::new(), kotlin_elements: 0 };
+        walk::item(section, item, &mut visitor)?;
+        Ok(visitor)
+    }
 }
 
 impl Visitor for StringValues<'_, '_> {
     fn bytes(&mut self, _: &[u8]) {}
 
     fn reference(&mut self, section: Section, index: u32, form: Form) -> Option<()> {
-        (index < self.dex.count(section)).then(|| {
-            if form == Form::Value(STRING) {
-                self.found.push(self.dex.string(index));
-            }
+        (index < self.dex.count(section)).then(|| match (section, form) {
+            (_, Form::Value(STRING)) => self.found.push(self.dex.string(index)),
+            (Section::Strings, _) => self.kotlin_elements += usize::from(KOTLIN_ELEMENTS.contains(&self.dex.string(index))),
+            _ => {}
         })
     }
 }
@@ -83,6 +99,37 @@ pub fn class_spans(signature: &[u8]) -> impl Iterator<Item = Range<usize>> {
             }
         }
     })
+}
+
+/// What a string of Kotlin's metadata is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum KotlinString {
+    /// Of a type or a method, such as `(La/b;)V`.
+    Descriptor,
+    /// Such as `a/b$c`.
+    ClassName,
+    Other,
+}
+
+impl KotlinString {
+    pub fn of(text: &[u8]) -> Self {
+        let is_plain = |byte: &u8| byte.is_ascii_graphic() && !matches!(byte, b'.' | b':' | b'<') || *byte >= 0x80;
+        match text {
+            _ if !text.iter().all(is_plain) => Self::Other,
+            [b'(', ..] | [b'[' | b'L', .., b';'] => Self::Descriptor,
+            _ if text.contains(&b'/') => Self::ClassName,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Renames the classes in one string of Kotlin's metadata, as [`respell_signature`] does.
+pub fn respell_kotlin<'n>(text: &[u8], rename: impl Fn(&[u8]) -> Option<&'n [u8]>) -> Option<Vec<u8>> {
+    match KotlinString::of(text) {
+        KotlinString::Descriptor => respell_signature(&[text], rename)?.pop(),
+        KotlinString::ClassName => Some(rename(&[b"L", text, b";"].concat())?.strip_prefix(b"L")?.strip_suffix(b";")?.into()),
+        KotlinString::Other => None,
+    }
 }
 
 /// Renames the classes in a signature that lies in pieces. `rename` takes and gives descriptors. `None` if it gives none.

@@ -136,6 +136,24 @@ fn accepts_tinkers_patch_of_a_real_app() {
 }
 
 #[test]
+fn follows_a_renaming_as_far_as_the_two_mappings_state_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, content: &[u8]| {
+        fs::write(folder.path().join(name), content).unwrap();
+        folder.path().join(name)
+    };
+    let first = smali(21, &[&class("Loader", "return-void"), &class("a", BODY).replace("run(", "b(")]);
+    let new = write("new.apk", &fixed().entry("classes.dex", first).build());
+    let (base, patch) = (write("base.apk", &BASE), write("patch.apk", &PATCH));
+    let of_fix = write("fix.txt", b"ex.Main -> app.a:\n    void run(int) -> b\n");
+    let judged = |patched: &str| judge_renamed([&base, &new, &patch], [&of_fix, &write("patched.txt", patched.as_bytes())], &["app.Loader"]);
+    judged("ex.Main -> app.Main:\n    void run(int) -> run\n").unwrap();
+    assert_rejected(judged("ex.Main -> app.Main:\n    void run(int) -> b\n"), "b(I)V");
+    assert_rejected(judged("ex.Main -> app.Second:\n    void run(int) -> run\n"), "two classes have one name");
+    assert_rejected(judged("ex.Main -> app.Main:\n"), "list ex.Main differently");
+}
+
+#[test]
 fn overlooks_only_what_the_app_cannot_see() {
     let annotation = |visibility| format!(".annotation {visibility} Lapp/Note;\n.end annotation\n");
     let wide = BODY.replace("const-string", "const-string/jumbo").replace("goto", "nop\ngoto/32");
@@ -144,7 +162,7 @@ fn overlooks_only_what_the_app_cannot_see() {
 
     assert_rejected(against(with_main(fixed(), &(annotation("runtime") + BODY))), "Lapp/Note;");
     assert_rejected(against(with_main(fixed(), &BODY.replace("fixed", "other"))), "\"other\"");
-    assert_rejected(against(with_main(fixed(), &BODY.replace(".line 7", ".line 8"))), ".line 8");
+    assert_rejected(against(with_main(fixed(), &BODY.replace(".line 7", ".line 8"))), "on the lines 8");
     let added = smali(21, &[&class("Added", "return-void")]);
     assert_rejected(against(fixed().entry("classes4.dex", added)), "Lapp/Added; is missing");
 }

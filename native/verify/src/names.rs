@@ -45,6 +45,10 @@ impl<'a> Names<'a> {
         }
     }
 
+    pub fn aligns_classes(&self) -> bool {
+        !self.aligned.is_empty()
+    }
+
     /// As annotations and the other rewrites know a class.
     pub fn aligned<'n>(&'n self, in_fix: &'n [u8]) -> &'n [u8] {
         self.aligned.get(in_fix).copied().unwrap_or(in_fix)

@@ -69,7 +69,7 @@ codes! {
         "The id does not tell the two builds apart. If the new APK ships too, it will be offered patches that do not fit it."
         "Give each build its own tinkerId.";
     MappingForeign "mapping-foreign" Warning
-        "Findings may show the wrong names, and a fix built with this mapping gives a far larger patch."
+        "Findings may show the wrong names, and the patch may be far larger, as the fix cannot get the base's names."
         "Give the mapping.txt that R8 wrote when it built this APK.";
     SigningKeyDiffers "signing-key-differs" Error
         "The device rejects a patch that is not signed with the installed app's certificate."
@@ -181,10 +181,10 @@ codes! {
         "None is needed.";
     NamesDrifted "names-drifted" Note
         "Each renamed class is sent again, with every class that uses it."
-        "Give the plugin the base's mapping. If the patch is still large, try buildConfig.forceMapping.";
+        "Leave alignment on. What still differs is tied down, as by a string that spells its name.";
     StoredNameChanged "stored-name-changed" Warning
         "Files, saved state and queued work that hold the old name can no longer be read back."
-        "If the app stores this class, build the fix with the base's mapping: set buildConfig.forceMapping.";
+        "Leave alignment on. If the name still changes and the app stores it, set buildConfig.forceMapping.";
     ProtectedCodeInlined "protected-code-inlined" Warning
         "Android may have compiled the base ahead of time, with old methods inlined into callers that the patch does not replace."
         "Try the patch on a device that has run the packed app for a while.";
@@ -274,7 +274,7 @@ codes! {
         "Add a dex, lib or res pattern that matches it. List an asset that may stay as it is under ignoreChange.";
     ServicesChanged "services-changed" Error
         "ServiceLoader reads the installed APK, so the patched code would get the base's providers."
-        "If R8 only renamed it, set buildConfig.forceMapping. Otherwise create the provider directly, or ship a full release.";
+        "If R8 only renamed it, give both mappings. Otherwise create the provider directly, or ship a full release.";
     EntryNotPatched "entry-not-patched" Warning
         "The app goes on reading this file from the installed APK."
         "If the fix depends on it, move the content to an asset. Otherwise list it under ignoreChange.";

@@ -3,8 +3,10 @@
 #![allow(clippy::print_stdout, clippy::print_stderr)]
 
 mod app;
+mod compose;
 mod measure;
 mod pairs;
+mod project;
 mod sections;
 mod synthetic;
 mod tinker;
@@ -18,15 +20,18 @@ use clap::{Parser, ValueEnum};
 struct Arguments {
     /// What to measure [default: everything]
     sections: Vec<Section>,
-    /// Take the finished APKs from DIR/<pair>/old.apk and new.apk
+    /// Take the finished APKs from DIR/<pair>/old.apk and new.apk, and any mappings from old.txt and new.txt
     #[arg(long, value_name = "DIR")]
     pairs: Option<PathBuf>,
     /// How often each command runs. The run with the median time counts
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
     /// The Android Gradle Plugin that builds the app
-    #[arg(long, default_value = "8.5.2")]
+    #[arg(long, default_value = "9.1.1")]
     agp: String,
+    /// A Gradle that suits it, with ANDROID_HOME set [default: gradlew]
+    #[arg(long, value_name = "COMMAND")]
+    gradle: Option<PathBuf>,
     /// Cargo passes it
     #[arg(long, hide = true)]
     bench: bool,
@@ -34,8 +39,10 @@ struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
-    /// Signed patches of an app that is built with the plugin
+    /// Signed patches of a Java app that is built with the plugin
     Plugin,
+    /// The same for an app in Kotlin and Compose
+    Compose,
     /// Size, time and memory on finished APKs, beside Tinker
     Finished,
     /// What the device writes for the resources of finished APKs, in full mode and with an overlay
@@ -59,15 +66,22 @@ fn work(name: &str) -> PathBuf {
 }
 
 fn main() {
-    let Arguments { sections, pairs, runs, agp, .. } = Arguments::parse();
+    let Arguments { sections, pairs, runs, agp, gradle, .. } = Arguments::parse();
     let wanted = |section: Section| sections.is_empty() || sections.contains(&section);
+    let tools = project::Tools { gradle: gradle.unwrap_or_else(|| checkout().join("gradlew")), agp };
+    if wanted(Section::Plugin) || wanted(Section::Compose) {
+        project::publish_plugin();
+    }
     if wanted(Section::Plugin) {
-        sections::plugin(&agp);
+        sections::plugin(&tools);
+    }
+    if wanted(Section::Compose) {
+        sections::compose(&tools);
     }
     let finished = LazyCell::new(|| match pairs {
         // Cargo runs a benchmark in its package's folder.
         Some(folder) => pairs::in_folder(&checkout().join(folder)),
-        None => [app::without_plugin(&agp), pairs::published()].concat(),
+        None => [app::without_plugin(&tools), pairs::published()].concat(),
     });
     if wanted(Section::Finished) {
         sections::finished(&finished, runs);

@@ -59,6 +59,9 @@ pub fn hotpatch(pair: &Pair, runtime: Option<&str>, flags: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_hotpatch"));
     command.arg("diff").args([&pair.old, &pair.new]).arg("--config").arg(config()).arg("--out").arg(&out);
     command.arg("--timings").args(flags).args(runtime.map(|release| format!("--runtime={release}")));
+    if let Some([old, new]) = &pair.mappings {
+        command.arg("--old-mapping").arg(old).arg("--new-mapping").arg(new);
+    }
     run(&command, &out.join("patch_unsigned.apk")).unwrap_or_else(|said| panic!("{}: {said}", pair.name))
 }
 

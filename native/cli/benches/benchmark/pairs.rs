@@ -10,6 +10,14 @@ pub struct Pair {
     pub name: String,
     pub old: PathBuf,
     pub new: PathBuf,
+    /// Of the old and of the new APK.
+    pub mappings: Option<[PathBuf; 2]>,
+}
+
+impl Pair {
+    pub fn new(name: &str, old: PathBuf, new: PathBuf) -> Self {
+        Self { name: name.into(), old, new, mappings: None }
+    }
 }
 
 /// A pair's name, its npm package, the APK's path there with `{}` for the version, and two versions with their SHA-256.
@@ -56,11 +64,11 @@ const PUBLISHED: [Published; 4] = [
 ];
 
 pub fn published() -> Vec<Pair> {
-    let apidemos = apidemos_pairs().map(|pair| Pair { name: pair.name.into(), old: pair.old, new: pair.new });
+    let apidemos = apidemos_pairs().map(|pair| Pair::new(pair.name, pair.old, pair.new));
     let others = PUBLISHED.map(|(name, package, path, releases)| {
         let [old, new] = releases
             .map(|(version, digest)| npm_file(&format!("{package}@{version}"), &path.replace("{}", version), digest));
-        Pair { name: name.into(), old, new }
+        Pair::new(name, old, new)
     });
     apidemos.into_iter().chain(others).collect()
 }
@@ -71,6 +79,7 @@ pub fn in_folder(folder: &Path) -> Vec<Pair> {
         name: entry.file_name().to_string_lossy().into(),
         old: entry.path().join("old.apk"),
         new: entry.path().join("new.apk"),
+        mappings: Some(["old.txt", "new.txt"].map(|name| entry.path().join(name))).filter(|files| files[0].is_file()),
     };
     let mut pairs: Vec<Pair> = entries.flatten().map(pair).filter(|pair| pair.old.is_file()).collect();
     assert!(!pairs.is_empty(), "{} holds no <pair>/old.apk", folder.display());

@@ -6,8 +6,9 @@ use hotpatch_testkit::tinker_release;
 
 use crate::measure::{self, Run};
 use crate::pairs::Pair;
+use crate::project::Tools;
 use crate::tinker::{Job, Tinker, runtime_for};
-use crate::{app, synthetic};
+use crate::{app, compose, synthetic};
 
 /// Of ApiDemos' code, for 15 MB of dex.
 const COPIES: usize = 5;
@@ -28,15 +29,24 @@ fn median_of(runs: u16, run: impl Fn() -> Run) -> Run {
     measure::median((0..runs).map(|_| run()).collect())
 }
 
-pub fn plugin(agp: &str) {
-    let plain = app::without_plugin(agp)[0].old.metadata().expect("the base was built").len();
-    let app::PluginSizes { base, patches } = app::with_plugin(agp);
-    header(&format!("Through the plugin, on AGP {agp}"), &["Fix", "Signed, bytes", "Smallest form"]);
-    for (name, signed, smallest) in patches {
-        println!("| {name} | {} | {} |", grouped(signed), grouped(smallest));
-    }
-    let growth = 100.0 * (base as f64 / plain as f64 - 1.0);
+fn patch_sizes(app: &str, tools: &Tools, patches: &[(&str, u64)]) {
+    header(&format!("{app} through the plugin, on AGP {}", tools.agp), &["Fix", "Signed, bytes"]);
+    patches.iter().for_each(|(name, size)| println!("| {name} | {} |", grouped(*size)));
+}
+
+pub fn plugin(tools: &Tools) {
+    let plain = &app::without_plugin(tools)[0];
+    let (base, mut patches) = app::with_plugin(tools);
+    patches.push(("feature, on a base built without the plugin", app::with_late_plugin(tools, plain)));
+    patch_sizes("Java", tools, &patches);
+    let growth = 100.0 * (base as f64 / plain.old.metadata().expect("the base was built").len() as f64 - 1.0);
     println!("\nThe base has {} bytes, {growth:+.1}% against a build without the plugin.", grouped(base));
+}
+
+pub fn compose(tools: &Tools) {
+    let (base, patches) = compose::with_plugin(tools);
+    patch_sizes("Compose", tools, &patches);
+    println!("\nThe base has {} bytes.", grouped(base));
 }
 
 pub fn finished(pairs: &[Pair], runs: u16) {
@@ -69,8 +79,17 @@ pub fn finished(pairs: &[Pair], runs: u16) {
         );
         println!("Memory is at most {:.2} of Tinker's.", ratios.iter().map(|it| it[2]).fold(0.0, f64::max));
     }
+    without_mappings(pairs, runs);
     stages(pairs, &ours);
     reports(pairs, runs);
+}
+
+fn without_mappings(pairs: &[Pair], runs: u16) {
+    header("The pairs that have mappings, without them", &["Pair", "Bytes", "Seconds", "MiB"]);
+    for pair in pairs.iter().filter(|pair| pair.mappings.is_some()) {
+        let (bare, runtime) = (Pair { mappings: None, ..pair.clone() }, runtime_for(pair));
+        println!("| {} | {} |", pair.name, cells(&median_of(runs, || measure::hotpatch(&bare, runtime.as_deref(), &[]))));
+    }
 }
 
 fn reports(pairs: &[Pair], runs: u16) {

@@ -31,7 +31,7 @@ fn pair(name: &str, entries: impl Fn(bool, &Path) -> Vec<Packed>) -> Pair {
         }
         path
     });
-    Pair { name: name.into(), old, new }
+    Pair::new(name, old, new)
 }
 
 /// Copies of ApiDemos' code in packages of their own, each with the changes of a real release, and assets of which

@@ -4,11 +4,11 @@ use hotpatch_app::apk::DexFile;
 use hotpatch_app::{Alignment, Result};
 use hotpatch_dex::Section;
 use hotpatch_dex::draft::{Editor, renamed_types};
-use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_signature};
+use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_kotlin, respell_signature};
 use hotpatch_mapping::{RenamedClass, Renaming};
 use rustc_hash::FxHashMap;
 
-use super::definitions::FileDefinitions;
+use super::program::FileDefinitions;
 use super::program::{MemberName, Program};
 
 /// `classes` has a descriptor for each. Every name is one that a mapping spells, and so is UTF-8.
@@ -65,9 +65,16 @@ pub(super) fn draft(
             .for_each(|class| editor.set_source_file(class, base_s.as_bytes()));
     }
     if has_annotations {
-        let respell = |annotation: &SpeltAnnotation<'_>| {
-            let pieces = (annotation.descriptor == SIGNATURE).then_some(&annotation.values)?;
-            respell_signature(pieces, |descriptor| descriptors.get(descriptor).copied())
+        let rename = |descriptor: &[u8]| descriptors.get(descriptor).copied();
+        let respell = |annotation: &SpeltAnnotation<'_>| match annotation.descriptor {
+            SIGNATURE => respell_signature(&annotation.values, rename),
+            _ if annotation.is_kotlin_metadata => {
+                let respelt: Vec<_> = annotation.values.iter().map(|text| respell_kotlin(text, rename)).collect();
+                let has_changed = respelt.iter().any(Option::is_some);
+                let values = respelt.into_iter().zip(&annotation.values).map(|(new, &old)| new.unwrap_or_else(|| old.into()));
+                has_changed.then(|| values.collect())
+            }
+            _ => None,
         };
         editor.respell_annotations(&respell).map_err(|error| file.damaged(error))?;
     }

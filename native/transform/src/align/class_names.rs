@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use hotpatch_app::Pair;
 use hotpatch_dex::Section;
-use hotpatch_dex::names::{element_type, package};
+use hotpatch_dex::names::{element_type, package, simple_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::Counterparts;
@@ -19,11 +19,7 @@ use super::ties::Ties;
 const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
 
 /// The descriptor of each class.
-pub(super) fn choose<'a>(
-    programs: Pair<&Program<'a>>,
-    counterparts: &Counterparts<'a>,
-    ties: &Ties<'a>,
-) -> Vec<Vec<u8>> {
+pub(super) fn choose<'a>(programs: Pair<&Program<'a>>, counterparts: &Counterparts<'a>, ties: &Ties<'a>) -> Vec<Vec<u8>> {
     let fix = programs.fix;
     let outers: Vec<Option<Number>> = fix.classes.iter().map(|class| fix.outer(class)).collect();
     let outwards = |number: Number| std::iter::successors(Some(number), |&it| outers[it as usize]);
@@ -31,39 +27,78 @@ pub(super) fn choose<'a>(
     let pinned: FxHashSet<Number> = fix.numbers().filter(|&it| is_tied(fix.class(it))).flat_map(outwards).collect();
     let bound: FxHashSet<Number> = ties.bound_to_package.iter().copied().flat_map(outwards).collect();
     let wishes = wishes(programs, counterparts, &pinned);
-
-    let mut taken: FxHashSet<Vec<u8>> = pinned.iter().map(|&it| fix.class(it).descriptor.into()).collect();
-    taken.extend(ties.descriptors.iter().cloned().chain(undefined_types(fix).map(Vec::from)));
-    let packages = Packages::choose(programs, &wishes, &bound, &pinned);
     let wished: FxHashSet<&[u8]> = wishes.iter().flatten().copied().collect();
-    let mut names: Vec<Vec<u8>> = fix.classes.iter().map(|class| class.descriptor.into()).collect();
+    let packages = Packages::choose(programs, &wishes, &bound, &pinned);
 
+    let mut given = Given::new(fix, &outers, ties);
+    pinned.iter().for_each(|&it| given.give(it, fix.class(it).descriptor.into()));
     // Outer classes come first, and at each depth those with a wish.
-    let mut order: Vec<Number> = fix.numbers().filter(|it| !pinned.contains(it)).collect();
+    let mut order: Vec<Number> = fix.numbers().collect();
     order.sort_by_cached_key(|&it| (outwards(it).count(), wishes[it as usize].is_none()));
     for number in order {
-        let own = fix.class(number).descriptor;
-        let (start, rest) = match outers[number as usize] {
-            Some(outer) => {
-                let new = &names[outer as usize];
-                ([&new[..new.len() - 1], b"$"].concat(), &own[fix.class(outer).descriptor.len()..])
-            }
+        let (own, outer) = (fix.class(number).descriptor, outers[number as usize]);
+        if !given.names[number as usize].is_empty() {
+            continue;
+        }
+        let (start, rest) = match outer {
+            Some(outer) => (inner_start(&given.names[outer as usize]), &own[fix.class(outer).descriptor.len()..]),
             None => (packages.start(package(own)), &own[package(own).len() + 1..]),
         };
-        let fits = |wish: &&[u8]| match outers[number as usize] {
+        let fits = |wish: &&[u8]| match outer {
             Some(_) => wish.strip_prefix(&*start).is_some_and(|rest| !rest.contains(&b'$') && !rest.contains(&b'/')),
             None => !bound.contains(&number) || start_of(package(wish)) == start,
         };
-        let is_free = |name: &Vec<u8>| {
-            !taken.contains(name) && !wished.contains(&**name) && (name == own || programs.base.number(name).is_none())
-        };
-        let granted = wishes[number as usize].filter(fits).filter(|wish| !taken.contains(*wish)).map(Vec::from);
+        let is_unwanted = |name: &Vec<u8>| !wished.contains(&**name) && (name == own || programs.base.number(name).is_none());
         let spare = spare_names().map(|name| [&start, name.as_bytes(), b";"].concat());
-        let name = granted.or_else(|| [[&start, rest].concat()].into_iter().chain(spare).find(is_free));
-        names[number as usize] = name.unwrap_or_default();
-        taken.insert(names[number as usize].clone());
+        let others = [[&start, rest].concat()].into_iter().chain(spare).filter(is_unwanted);
+        let mut candidates = wishes[number as usize].filter(fits).map(Vec::from).into_iter().chain(others);
+        let is_listed = |name: &[u8]| outer.is_some_and(|it| ties.inner_names.contains(&(it, simple_name(name))));
+        let name = candidates.find(|name| !is_listed(name) && given.is_free(number, name));
+        given.give(number, name.unwrap_or_default());
     }
-    names
+    given.names
+}
+
+/// The names so far. An inner class that Kotlin's metadata lists keeps the end of its name, and so gets its name along
+/// with its outer class.
+struct Given<'a> {
+    /// Empty for a class that has none yet.
+    names: Vec<Vec<u8>>,
+    taken: FxHashSet<Vec<u8>>,
+    /// For each class, those inner classes, with their simple names.
+    followers: Vec<Vec<(Number, &'a [u8])>>,
+}
+
+impl<'a> Given<'a> {
+    fn new(fix: &Program<'a>, outers: &[Option<Number>], ties: &Ties<'a>) -> Self {
+        let mut followers = vec![Vec::new(); fix.classes.len()];
+        for (inner, outer) in fix.numbers().zip(outers).filter_map(|(inner, outer)| Some((inner, (*outer)?))) {
+            let name = simple_name(fix.class(inner).descriptor);
+            followers[outer as usize].extend(ties.inner_names.contains(&(outer, name)).then_some((inner, name)));
+        }
+        let taken = ties.descriptors.iter().cloned().chain(undefined_types(fix).map(Vec::from)).collect();
+        Self { names: vec![Vec::new(); fix.classes.len()], taken, followers }
+    }
+
+    fn followers(&self, class: Number, name: &[u8]) -> Vec<(Number, Vec<u8>)> {
+        let named = |&(inner, simple): &(Number, &[u8])| (inner, [&inner_start(name), simple, b";"].concat());
+        self.followers[class as usize].iter().map(named).collect()
+    }
+
+    fn is_free(&self, class: Number, name: &[u8]) -> bool {
+        !self.taken.contains(name) && self.followers(class, name).iter().all(|(inner, name)| self.is_free(*inner, name))
+    }
+
+    fn give(&mut self, class: Number, name: Vec<u8>) {
+        self.followers(class, &name).into_iter().for_each(|(inner, name)| self.give(inner, name));
+        self.taken.insert(name.clone());
+        self.names[class as usize] = name;
+    }
+}
+
+/// How the descriptors of a class's inner classes start.
+fn inner_start(outer: &[u8]) -> Vec<u8> {
+    [outer.strip_suffix(b";").unwrap_or(outer), b"$"].concat()
 }
 
 /// Names like R8's that no platform has: `a0` to `Z9`, and then longer ones without end.

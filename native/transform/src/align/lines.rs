@@ -12,7 +12,7 @@ use hotpatch_dex::draft::Editor;
 use hotpatch_dex::{LineTable, Member, Members, Section};
 use rustc_hash::FxHashMap;
 
-use super::definitions::types;
+use super::program::types;
 
 /// A draft of a file of the fix. `None` if no method gets another table.
 pub fn reuse_line_tables(file: &DexFile, base: &Classes<'_>) -> Result<Option<DexFile>> {

@@ -7,34 +7,22 @@
 
 mod apply;
 mod class_names;
-mod definitions;
-mod features;
 mod lines;
-mod matching;
 mod member_names;
 mod pairing;
 mod program;
 mod ties;
 
-use hotpatch_app::apk::{Apk, DexFile};
-use hotpatch_app::code::Classes;
+use hotpatch_app::apk::DexFile;
 use hotpatch_app::{Alignment, Pair, Result};
-use hotpatch_mapping::{Mapping, Renaming};
+use hotpatch_mapping::Renaming;
 use rayon::prelude::*;
 
-use self::definitions::Definitions;
 pub use self::lines::reuse_line_tables;
 use self::pairing::Counterparts;
-use self::program::Program;
+pub use self::program::Build;
+use self::program::{Definitions, Program};
 use self::ties::Ties;
-
-/// One app, as a build left it.
-#[derive(Clone, Copy)]
-pub struct Build<'a> {
-    pub apk: &'a Apk,
-    pub classes: &'a Classes<'a>,
-    pub mapping: &'a Mapping,
-}
 
 #[derive(Default)]
 pub struct AlignedNames {

@@ -2,15 +2,17 @@
 
 use hotpatch_dex::bytes::Cursor;
 use hotpatch_dex::names::simple_name;
-use hotpatch_dex::spelling::{INNER_CLASS, SIGNATURE, class_spans, string_values};
+use hotpatch_dex::spelling::{INNER_CLASS, KotlinString, SIGNATURE, SpeltAnnotation, class_spans};
 use hotpatch_dex::value_type::STRING;
 use hotpatch_dex::{ClassDef, Section};
+use rustc_hash::FxHashMap;
 
 use super::numbers::Numbers;
 use super::symbols::{Symbol, Symbols, of_text};
 use super::values::Value;
 use crate::fault::Verdict;
 use crate::harmless::is_unseen_annotation;
+use crate::names::Names;
 
 /// What an annotation stands on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,47 +103,52 @@ impl<'a> Reader<'a> {
             let key = Key { place, annotation_type: self.symbols.get(Section::Types, type_index)?, visibility };
             let is_unseen = matches!(place, Place::Class | Place::Method(_))
                 && is_unseen_annotation(visibility, self.symbols.dex.descriptor(type_index), self.target_sdk);
-            let value = match self.symbols.dex.descriptor(type_index) {
-                _ if is_unseen => continue,
-                SIGNATURE => self.signature(whole)?,
-                INNER_CLASS if place == Place::Class => {
-                    self.with_new_simple_name(Value::annotation(self.symbols, &mut item, 0)?)
-                }
-                _ => Value::annotation(self.symbols, &mut item, 0)?,
-            };
-            self.found.push((key, value));
+            if !is_unseen {
+                self.found.push((key, self.respelt(place, whole, item)?));
+            }
         }
         Ok(())
     }
 
-    /// Reflection joins its pieces.
-    fn signature(&self, mut item: Cursor<'_>) -> Verdict<Value> {
-        let own = string_values(self.symbols.dex, Section::Annotations, &mut item)?.concat();
-        let (mut respelt, mut descriptor, mut copied) = (Vec::with_capacity(own.len()), Vec::new(), 0);
-        for span in class_spans(&own) {
-            descriptor.clear();
-            descriptor.extend(own[span.clone()].iter().chain(b";"));
-            let new = self.symbols.names.aligned(&descriptor);
-            respelt.extend_from_slice(&own[copied..span.start]);
-            respelt.extend_from_slice(new.strip_suffix(b";").unwrap_or(new));
-            copied = span.end;
+    /// Three kinds of annotation spell the names of classes. `content` is past the visibility that starts `whole`.
+    fn respelt(&self, place: Place, mut whole: Cursor<'_>, mut content: Cursor<'_>) -> Verdict<Value> {
+        let (spelt, names) = (SpeltAnnotation::read(self.symbols.dex, &mut whole)?, self.symbols.names);
+        if spelt.descriptor == SIGNATURE {
+            // Reflection joins the pieces.
+            return Ok(Value::Id { kind: STRING, symbol: of_text(&with_new_names(&spelt.values.concat(), names)) });
         }
-        respelt.extend_from_slice(&own[copied..]);
-        Ok(Value::Id { kind: STRING, symbol: of_text(&respelt) })
-    }
-
-    fn with_new_simple_name(&self, mut annotation: Value) -> Value {
-        let [old, new] = [self.class, self.symbols.names.aligned(self.class)].map(|it| of_text(simple_name(it)));
-        // The type comes first, and then each element's name before its value.
-        if let Value::Annotation(parts) = &mut annotation {
-            for part in parts.iter_mut().skip(2).step_by(2) {
-                if let Value::Id { kind: STRING, symbol } = part
-                    && *symbol == old
-                {
-                    *symbol = new;
+        let mut annotation = Value::annotation(self.symbols, &mut content, 0)?;
+        let mut replaced = FxHashMap::default();
+        if spelt.descriptor == INNER_CLASS && place == Place::Class {
+            replaced.insert(of_text(simple_name(self.class)), of_text(simple_name(names.aligned(self.class))));
+        }
+        for text in spelt.values.iter().filter(|_| spelt.is_kotlin_metadata && names.aligns_classes()) {
+            let new = match KotlinString::of(text) {
+                KotlinString::Descriptor => of_text(&with_new_names(text, names)),
+                KotlinString::ClassName => {
+                    let descriptor = with_new_names(&[b"L", *text, b";"].concat(), names);
+                    of_text(&descriptor[1..descriptor.len() - 1])
                 }
-            }
+                KotlinString::Other => continue,
+            };
+            replaced.insert(of_text(text), new);
         }
-        annotation
+        annotation.replace_strings(&replaced);
+        Ok(annotation)
     }
+}
+
+/// Takes a descriptor or a generic signature.
+fn with_new_names(text: &[u8], names: &Names<'_>) -> Vec<u8> {
+    let (mut respelt, mut descriptor, mut copied) = (Vec::with_capacity(text.len()), Vec::new(), 0);
+    for span in class_spans(text).take_while(|_| names.aligns_classes()) {
+        descriptor.clear();
+        descriptor.extend(text[span.clone()].iter().chain(b";"));
+        let new = names.aligned(&descriptor);
+        respelt.extend_from_slice(&text[copied..span.start]);
+        respelt.extend_from_slice(new.strip_suffix(b";").unwrap_or(new));
+        copied = span.end;
+    }
+    respelt.extend_from_slice(&text[copied..]);
+    respelt
 }

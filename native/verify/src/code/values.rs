@@ -3,6 +3,7 @@
 use hotpatch_dex::Section;
 use hotpatch_dex::bytes::Cursor;
 use hotpatch_dex::value_type::*;
+use rustc_hash::FxHashMap;
 
 use super::numbers::{Numbers, signed, unsigned};
 use super::symbols::{Symbol, Symbols};
@@ -42,6 +43,15 @@ impl Value {
             parts.push(read(symbols, cursor, depth)?);
         }
         Ok(Self::Annotation(parts))
+    }
+
+    pub fn replace_strings(&mut self, replaced: &FxHashMap<Symbol, Symbol>) {
+        match self {
+            _ if replaced.is_empty() => {}
+            Self::Id { kind: STRING, symbol } => *symbol = replaced.get(symbol).copied().unwrap_or(*symbol),
+            Self::Array(parts) | Self::Annotation(parts) => parts.iter_mut().for_each(|it| it.replace_strings(replaced)),
+            _ => {}
+        }
     }
 
     /// Zero, false or null.

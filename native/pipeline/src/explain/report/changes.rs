@@ -70,7 +70,7 @@ impl Cause {
     pub fn remedy(self) -> Option<&'static str> {
         Some(match self {
             Self::Edit => return None,
-            Self::Renamed => "Build the base and the fix with the plugin, and apply no mapping to the fix alone.",
+            Self::Renamed => "Give hotpatch the mappings of both APKs, and do not give R8 the base's for the fix.",
             Self::MovedIds => "Build the fix with the base's resource ids, as the plugin does.",
             Self::Bookkeeping => "Build the fix with the compilers and the R8 setup that built the base.",
             Self::MovedLines => "Keep the lines below an edit where they were, and use the base's compilers.",

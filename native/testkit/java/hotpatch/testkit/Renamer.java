@@ -10,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -20,6 +21,7 @@ import org.jf.dexlib2.iface.ClassDef;
 import org.jf.dexlib2.iface.reference.FieldReference;
 import org.jf.dexlib2.iface.reference.MethodReference;
 import org.jf.dexlib2.iface.value.ArrayEncodedValue;
+import org.jf.dexlib2.iface.value.EncodedValue;
 import org.jf.dexlib2.iface.value.StringEncodedValue;
 import org.jf.dexlib2.immutable.ImmutableAnnotation;
 import org.jf.dexlib2.immutable.ImmutableAnnotationElement;
@@ -40,6 +42,7 @@ import org.jf.dexlib2.writer.pool.DexPool;
 final class Renamer extends RewriterModule {
     /** Compilers end a piece of a signature with each class's name. */
     private static final Pattern CLASS_IN_PIECE = Pattern.compile("(?<=^|:)(L[^;<:]+)(?=[;<]$)");
+    private static final Pattern CLASS_IN_DESCRIPTOR = Pattern.compile("L[^;]+(?=;)");
 
     private final MappingPair names;
     private final Map<String, ClassDef> fix;
@@ -84,12 +87,18 @@ final class Renamer extends RewriterModule {
     @Override
     public Rewriter<Annotation> getAnnotationRewriter(Rewriters rewriters) {
         var plain = new AnnotationRewriter(rewriters);
-        return annotation -> annotation.getType().equals("Ldalvik/annotation/Signature;")
-                ? signature(annotation) : plain.rewrite(annotation);
+        return annotation -> {
+            if (annotation.getType().equals("Ldalvik/annotation/Signature;")) {
+                return withStrings(annotation, piece -> renameAll(CLASS_IN_PIECE, piece));
+            }
+            List<String> elements = annotation.getElements().stream().map(AnnotationElement::getName).toList();
+            boolean isKotlinMetadata = elements.containsAll(List.of("mv", "d1"));
+            return plain.rewrite(isKotlinMetadata ? withStrings(annotation, this::inKotlinMetadata) : annotation);
+        };
     }
 
     private String type(String descriptor) {
-        int dimensions = descriptor.lastIndexOf('[') + 1;
+        int dimensions = descriptor.length() - descriptor.replaceFirst("^\\[+", "").length();
         return descriptor.substring(0, dimensions) + names.type(descriptor.substring(dimensions));
     }
 
@@ -136,13 +145,28 @@ final class Renamer extends RewriterModule {
         return found;
     }
 
-    private Annotation signature(Annotation annotation) {
-        var pieces = ((ArrayEncodedValue) annotation.getElements().iterator().next().getValue()).getValue().stream()
-                .map(piece -> CLASS_IN_PIECE.matcher(((StringEncodedValue) piece).getValue())
-                        .replaceAll(name -> Matcher.quoteReplacement(type(name.group() + ";").replace(";", ""))))
-                .map(ImmutableStringEncodedValue::new).toList();
-        var value = new ImmutableAnnotationElement("value", new ImmutableArrayEncodedValue(pieces));
-        return new ImmutableAnnotation(annotation.getVisibility(), annotation.getType(), List.of(value));
+    private String inKotlinMetadata(String text) {
+        if (text.matches("(\\([^\\p{Cntrl} ]*|[\\[L][^\\p{Cntrl} ]*;)")) {
+            return renameAll(CLASS_IN_DESCRIPTOR, text);
+        }
+        return text.contains("/") ? type("L" + text + ";").replaceAll("^L|;\\z", "") : text;
+    }
+
+    private String renameAll(Pattern classes, String text) {
+        return classes.matcher(text).replaceAll(it -> Matcher.quoteReplacement(type(it.group() + ";").replace(";", "")));
+    }
+
+    private static Annotation withStrings(Annotation annotation, UnaryOperator<String> change) {
+        var elements = annotation.getElements().stream()
+                .map(it -> new ImmutableAnnotationElement(it.getName(), withStrings(it.getValue(), change))).toList();
+        return new ImmutableAnnotation(annotation.getVisibility(), annotation.getType(), elements);
+    }
+
+    private static EncodedValue withStrings(EncodedValue value, UnaryOperator<String> change) {
+        if (value instanceof ArrayEncodedValue array) {
+            return new ImmutableArrayEncodedValue(array.getValue().stream().map(it -> withStrings(it, change)).toList());
+        }
+        return value instanceof StringEncodedValue text ? new ImmutableStringEncodedValue(change.apply(text.getValue())) : value;
     }
 
     private static ClassDef withNewSimpleName(ClassDef renamed, String inFix) {

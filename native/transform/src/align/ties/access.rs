@@ -6,7 +6,7 @@ use hotpatch_dex::names::{element_type, package};
 use hotpatch_dex::{Dex, PerSection, Section};
 
 use super::Ties;
-use crate::align::definitions::Definitions;
+use crate::align::program::Definitions;
 use crate::align::program::{Class, Number, Program};
 
 /// What naming an id asks of the class that does so.

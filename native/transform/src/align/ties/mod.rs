@@ -13,7 +13,7 @@ use hotpatch_dex::{Section, access as flag};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::definitions::{Definitions, types};
+use super::program::{Definitions, types};
 use super::pairing::Counterparts;
 use super::program::{MemberName, Number, Program};
 
@@ -21,6 +21,8 @@ use super::program::{MemberName, Number, Program};
 pub(super) struct Ties<'a> {
     /// Descriptors that a class may neither give up nor take.
     pub descriptors: FxHashSet<Vec<u8>>,
+    /// For an outer class, names that its inner classes may neither give up nor take.
+    pub inner_names: FxHashSet<(Number, &'a [u8])>,
     /// Names that no member may give up or take, in that class or in one that it inherits from or with.
     pub members: FxHashSet<MemberName<'a>>,
     /// Classes all of whose members keep their names.
@@ -51,8 +53,9 @@ impl<'a> Ties<'a> {
         let mut ties = Self { descriptors: in_files?, ..Self::default() };
         ties.members.extend(&definitions.inherited);
         for found in in_code {
-            let Self { descriptors, members, whole_classes, bound_to_package } = found?;
+            let Self { descriptors, inner_names, members, whole_classes, bound_to_package } = found?;
             ties.descriptors.extend(descriptors);
+            ties.inner_names.extend(inner_names);
             ties.members.extend(members);
             ties.whole_classes.extend(whole_classes);
             ties.bound_to_package.extend(bound_to_package);

@@ -1,10 +1,10 @@
-//! The names that strings spell: in code, in initial values and in annotations, Kotlin's metadata among them.
+//! The names that strings spell: in code, in initial values and in annotations.
 
 use hotpatch_app::code::is_short;
 use hotpatch_app::{Pair, Result};
 use hotpatch_dex::bytes::{Cursor, u32_at};
 use hotpatch_dex::opcode::{CONST_CLASS, CONST_STRING, CONST_STRING_JUMBO};
-use hotpatch_dex::spelling::{INNER_CLASS, SIGNATURE, annotations_of, class_spans, string_values};
+use hotpatch_dex::spelling::{INNER_CLASS, KotlinString, SIGNATURE, annotations_of, class_spans, string_values};
 use hotpatch_dex::{Dex, Section};
 
 use super::Ties;
@@ -22,7 +22,7 @@ struct Group<'a> {
     /// Those that it holds as `Class` objects.
     classes: Vec<Number>,
     looks_up: bool,
-    is_annotation: bool,
+    is_kotlin_metadata: bool,
     is_signature: bool,
 }
 
@@ -42,15 +42,19 @@ impl<'p, 'a> Reader<'p, 'a> {
 
     pub fn add(&self, number: Number, ties: &mut Ties<'a>) -> Result<()> {
         let (fix, mut in_base) = (self.programs.fix, None);
-        // Kotlin's reflection never asks for the metadata of the metadata's own class.
-        let is_metadata =
-            fix.class(number).listing.is_some_and(|it| it.original.split('$').next() == Some("kotlin.Metadata"));
-        for group in groups(fix, fix.class(number))?.into_iter().filter(|it| !(is_metadata && it.is_annotation)) {
+        for group in groups(fix, fix.class(number))? {
             if group.is_signature {
                 self.add_inner_classes(&group.strings.concat(), ties);
                 continue;
             }
             for &text in &group.strings {
+                // The outer class's name is in front, with a dot.
+                if group.is_kotlin_metadata && text.contains(&b'/') {
+                    let nested: Vec<u8> = text.iter().map(|&byte| if byte == b'.' { b'$' } else { byte }).collect();
+                    self.add_qualified_names(&nested, ties);
+                }
+                // Kotlin's metadata lists nested classes by their simple names.
+                ties.inner_names.extend((group.is_kotlin_metadata && is_word(text)).then_some((number, text)));
                 self.add_members(number, &group, text, ties);
                 self.add_qualified_names(text, ties);
             }
@@ -63,7 +67,7 @@ impl<'p, 'a> Reader<'p, 'a> {
                 in_base = Some(counterpart.map_or(Ok(Vec::new()), |class| groups(self.programs.base, class))?);
             }
             let is_steady = in_base.iter().flatten().any(|it| it.strings == group.strings);
-            self.add_words(number, &group, words.collect(), is_steady, ties);
+            self.add_words(&group, words.collect(), is_steady, ties);
         }
         Ok(())
     }
@@ -74,17 +78,13 @@ impl<'p, 'a> Reader<'p, 'a> {
 
     /// A word such as `a` may be the name of a class outside any package, and is far more often just text. R8 would
     /// have changed a name along with its class, so it is text if the base has the same strings in the same place.
-    fn add_words(&self, number: Number, group: &Group<'a>, words: Vec<&'a [u8]>, is_steady: bool, ties: &mut Ties<'a>) {
+    fn add_words(&self, group: &Group<'a>, words: Vec<&'a [u8]>, is_steady: bool, ties: &mut Ties<'a>) {
         // Where a class went, the next one may have taken its name and its place.
         let is_gone =
             |word: &&[u8]| self.programs.base.number(&descriptor(word)).is_some_and(|it| !self.survives[it as usize]);
         let may_be_names = !is_steady || group.looks_up || words.iter().any(is_gone);
-        for word in words {
-            ties.descriptors.extend(may_be_names.then(|| descriptor(word)));
-            // Kotlin's metadata lists nested classes by their simple names.
-            let outer = self.programs.fix.class(number).descriptor;
-            ties.descriptors
-                .extend(group.is_annotation.then(|| [&outer[..outer.len() - 1], b"$", word, b";"].concat()));
+        if may_be_names {
+            ties.descriptors.extend(words.into_iter().map(descriptor));
         }
     }
 
@@ -92,7 +92,7 @@ impl<'p, 'a> Reader<'p, 'a> {
     fn add_members(&self, number: Number, group: &Group<'a>, name: &'a [u8], ties: &mut Ties<'a>) {
         let fix = self.programs.fix;
         // A companion object's metadata names fields of its outer class.
-        let outer = group.is_annotation.then(|| fix.outer(fix.class(number))).flatten();
+        let outer = group.is_kotlin_metadata.then(|| fix.outer(fix.class(number))).flatten();
         for &class in [number].iter().chain(&outer).chain(&group.classes) {
             for section in [Section::Fields, Section::Methods] {
                 let is_declared = |&it: &Number| !fix.class(it).members_named(section, name).is_empty();
@@ -190,9 +190,11 @@ fn groups<'a>(program: &Program<'a>, class: &Class<'a>) -> Result<Vec<Group<'a>>
     for mut annotation in annotations_of(dex, &class.def).map_err(damaged)? {
         // Kotlin's tables of inlined code are long, and only a debugger reads them.
         annotation.values.retain(|text| !(annotation.is_for_the_build && text.starts_with(b"SMAP")));
+        // The classes in Kotlin's metadata are renamed along with it.
+        annotation.values.retain(|text| !annotation.is_kotlin_metadata || KotlinString::of(text) == KotlinString::Other);
         if !annotation.values.is_empty() && annotation.descriptor != INNER_CLASS {
             let is_signature = annotation.descriptor == SIGNATURE;
-            groups.push(Group { strings: annotation.values, is_annotation: true, is_signature, ..Group::default() });
+            groups.push(Group { strings: annotation.values, is_kotlin_metadata: annotation.is_kotlin_metadata, is_signature, ..Group::default() });
         }
     }
     Ok(groups)

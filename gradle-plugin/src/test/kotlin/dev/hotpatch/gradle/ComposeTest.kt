@@ -1,7 +1,7 @@
 package dev.hotpatch.gradle
 
-import org.junit.Assert.assertArrayEquals
 import org.junit.Assert.assertEquals
+import org.junit.Assert.assertTrue
 import org.junit.Rule
 import org.junit.Test
 import org.junit.rules.TemporaryFolder
@@ -19,7 +19,7 @@ class ComposeTest(
     val folder = TemporaryFolder()
 
     @Test
-    fun `a fix to a composable and to a suspend function runs on ART`() {
+    fun `a fix to a composable and to a suspend function, with a new class, is small and runs on ART`() {
         val shop = GradleProject("compose", folder.root, tools)
         shop.edit("gradle/libs.versions.toml", "@AGP@", tools.agp)
         shop.edit("gradle/libs.versions.toml", "@HOTPATCH@", setting("version"))
@@ -33,18 +33,21 @@ class ComposeTest(
         shop.edit("app/build.gradle.kts", "tinkerId = \"1.0.0\"", "tinkerId = \"1.0.0-fix\"")
         shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "sum - price", "sum + price")
         shop.edit("app/src/main/kotlin/ex/shop/MainActivity.kt", "Totl", "Total")
+        // R8 names this class before the others of its package.
+        shop.write("cart/src/main/kotlin/ex/cart/Audit.kt", "package ex.cart\nclass Audit : Thread()")
+        shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "        yield()", "        yield()\n        Audit().start()")
         shop.build("tinkerPatchRelease", "--baseline=1.0.0")
 
         val base = shop.file("app/tinker-baselines/1.0.0/release/app-release.apk")
         val outputs = shop.file("app/build/outputs")
         val fix = outputs.resolve("apk/release/app-release.apk")
         val patch = outputs.resolve("apk/tinkerPatch/release/app-release-patch_signed.apk")
-        println("The patch has ${patch.length()} bytes, and the base ${base.length()}.")
-        val mapping = patch.resolveSibling("app-release-patch_mapping.txt")
-        assertArrayEquals(outputs.resolve("mapping/release/mapping.txt").readBytes(), mapping.readBytes())
+        assertTrue("The patch has ${patch.length()} bytes.", patch.length() < 6_000)
+        assertTrue("Nothing was renamed.", patch.resolveSibling("alignment.json").exists())
+        val (mapping, patchedMapping) = mappingsOf(patch)
 
         val total = "call=ex.shop.Probe#total"
-        val seen = onArt(base, total, "install=$patch", total, "verify=$fix")
+        val seen = onArt(base, total, "install=$patch", total, "verify=$fix:$mapping:$patchedMapping")
         assertEquals(listOf("-12", "12"), seen.take(2))
         assertEquals(onArt(fix, "verify=$fix"), seen.drop(2))
         // This class extends one of Android 11, so ART of Android 10 rejects it in any build. No app loads it there.

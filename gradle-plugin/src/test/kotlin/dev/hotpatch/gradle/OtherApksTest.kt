@@ -95,8 +95,8 @@ class OtherApksTest {
             app.file("build/outputs/apk/release/shop-release.apk"),
         )
         assertEquals(
-            app.file("build/outputs/mapping/release/mapping.txt").readText(),
-            patches.resolve("guarded-patch_mapping.txt").readText(),
+            app.file("build/outputs/mapping/release/mapping.txt"),
+            mappingsOf(patches.resolve("guarded-patch_signed.apk")).first(),
         )
 
         app.file("guarded.apk").copyTo(shipped, overwrite = true)

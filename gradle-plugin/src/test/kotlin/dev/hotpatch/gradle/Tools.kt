@@ -83,9 +83,20 @@ fun assertTinkerAccepts(
     vararg loaders: String,
 ) {
     val java = arrayOf("${System.getProperty("java.home")}/bin/java", "-XX:TieredStopAtLevel=1", "-cp", judgeClasspath)
-    val verdict = run(*java, "hotpatch.testkit.Main", "judge", base, fix, patch, "ex.App", *loaders)
+    val isRenamed = patch.resolveSibling("alignment.json").exists()
+    val mappings = if (isRenamed) arrayOf<Any>("--mappings", *mappingsOf(patch).toTypedArray()) else arrayOf()
+    val verdict = run(*java, "hotpatch.testkit.Main", "judge", base, fix, patch, *mappings, "ex.App", *loaders)
     val facts = verdict.lines().associate { it.substringBefore('=') to it.substringAfter('=') }
     assertEquals(verdict, facts.getValue("base_signer"), facts["signer"])
+}
+
+/** R8's mapping of the fix, and the patched app's, which has the same id. */
+fun mappingsOf(patch: File): List<File> {
+    fun File.mapId() = useLines { lines -> lines.first { it.startsWith("# pg_map_id") } }
+    val patched = patch.resolveSibling("mapping.txt")
+    val outputs = generateSequence(patch) { it.parentFile }.map { it.resolve("build/outputs/mapping") }
+    val ofFix = outputs.first { it.exists() }.walk().first { it.name == "mapping.txt" && it.mapId() == patched.mapId() }
+    return listOf(ofFix, patched)
 }
 
 /** The lines that [apk] prints on ART in these steps. `native/testkit/examples/phone.rs` lists the steps. */

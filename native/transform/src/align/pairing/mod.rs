@@ -3,14 +3,17 @@
 //! The original name says so, unless a compiler made it by counting, as for a lambda or an outline. Such a class is
 //! *loose*, and so is one that only one app has. Those are paired by their content and by their users.
 
+mod features;
+mod matching;
+
 use hotpatch_app::{Pair, Result};
 use hotpatch_dex::{Section, access};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::features::{Features, mix};
-use super::matching::{Feature, best_pairs};
+use self::features::{Features, mix};
+use self::matching::{Feature, best_pairs};
 use super::program::{Class, Declared, MemberName, Number, Program};
 
 pub(super) struct Counterparts<'a> {

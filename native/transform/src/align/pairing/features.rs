@@ -6,7 +6,7 @@ use hotpatch_dex::{PerSection, Section};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::matching::Feature;
-use super::program::{Class, Declared, File, Number, Program};
+use crate::align::program::{Class, Declared, File, Number, Program};
 
 /// A method costs about this much more than its instructions, in their 16-bit units.
 const METHOD_OVERHEAD: u32 = 8;

@@ -2,18 +2,18 @@
 
 use hotpatch_dex::{Dex, PerSection, Section};
 
-use super::program::{Class, File, MemberName, Number, Program};
+use super::{Class, File, MemberName, Number, Program};
 
 #[derive(Clone, Copy)]
-pub(super) struct Definition {
+pub(crate) struct Definition {
     pub class: Number,
     pub access_flags: u32,
 }
 
 /// By id. `None` for a member of the platform.
-pub(super) type FileDefinitions = PerSection<Vec<Option<Definition>>>;
+pub(crate) type FileDefinitions = PerSection<Vec<Option<Definition>>>;
 
-pub(super) struct Definitions<'a> {
+pub(crate) struct Definitions<'a> {
     /// In the order of [`Program::files`].
     pub files: Vec<FileDefinitions>,
     /// The members that are named through a class of the app, and that only the platform can define.
@@ -69,7 +69,7 @@ fn resolve(program: &Program<'_>, wanted: MemberName<'_>, dex: &Dex<'_>, kind: u
 }
 
 /// The descriptor of a field's type, or those of a method's result and parameters.
-pub(super) fn types<'a>(dex: &Dex<'a>, section: Section, kind: u32) -> impl Iterator<Item = &'a [u8]> {
+pub(crate) fn types<'a>(dex: &Dex<'a>, section: Section, kind: u32) -> impl Iterator<Item = &'a [u8]> {
     let is_method = section == Section::Methods;
     let first = if is_method { dex.return_type(kind) } else { kind };
     let parameters = is_method.then(|| dex.parameters(kind)).into_iter().flatten();

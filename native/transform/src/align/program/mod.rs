@@ -1,41 +1,51 @@
 //! An app's classes by number, with their members, their hierarchy and what the mapping says of each.
 
+mod definitions;
+
 use hotpatch_app::Result;
-use hotpatch_app::apk::DexFile;
-use hotpatch_app::code::Located;
+use hotpatch_app::apk::{Apk, DexFile};
+use hotpatch_app::code::{Classes, Located};
 use hotpatch_dex::bytes::Cursor;
 use hotpatch_dex::code::CodeItem;
 use hotpatch_dex::names::{element_type, java_type};
 use hotpatch_dex::{ClassDef, Dex, Member, Members, Section, access};
-use hotpatch_mapping::Listing;
+use hotpatch_mapping::{Listing, Mapping};
 use rustc_hash::FxHashMap;
 
-use super::Build;
+pub(crate) use self::definitions::{Definitions, FileDefinitions, types};
+
+/// One app, as a build left it.
+#[derive(Clone, Copy)]
+pub struct Build<'a> {
+    pub apk: &'a Apk,
+    pub classes: &'a Classes<'a>,
+    pub mapping: &'a Mapping,
+}
 
 /// A class's place in [`Program::classes`].
-pub(super) type Number = u32;
+pub(crate) type Number = u32;
 
 /// All fields, or all methods, of one name that a class has. They are renamed as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct MemberName<'a> {
+pub(crate) struct MemberName<'a> {
     pub class: Number,
     pub section: Section,
     pub name: &'a [u8],
 }
 
-pub(super) struct Program<'a> {
+pub(crate) struct Program<'a> {
     pub files: Vec<File<'a>>,
     pub classes: Vec<Class<'a>>,
     numbers: FxHashMap<&'a [u8], Number>,
 }
 
-pub(super) struct File<'a> {
+pub(crate) struct File<'a> {
     pub file: &'a DexFile,
     /// For each type, the class that it is, or is an array of.
     pub classes: Vec<Option<Number>>,
 }
 
-pub(super) struct Class<'a> {
+pub(crate) struct Class<'a> {
     pub located: Located<'a>,
     /// Its place in [`Program::files`].
     pub file: usize,
@@ -50,7 +60,7 @@ pub(super) struct Class<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Declared<'a> {
+pub(crate) struct Declared<'a> {
     pub section: Section,
     pub name: &'a [u8],
     pub member: Member,
