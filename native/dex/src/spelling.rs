@@ -14,25 +14,26 @@ pub const SIGNATURE: &[u8] = b"Ldalvik/annotation/Signature;";
 /// Its one string is what `Class.getSimpleName` gives.
 pub const INNER_CLASS: &[u8] = b"Ldalvik/annotation/InnerClass;";
 
-/// Kotlin's metadata has its version in the one, and its content in the other.
-const KOTLIN_ELEMENTS: [&[u8]; 2] = [b"mv", b"d1"];
-
 pub struct SpeltAnnotation<'a> {
     pub is_for_the_build: bool,
     pub descriptor: &'a [u8],
     /// Its values of the type `String`, at any depth.
     pub values: Vec<&'a [u8]>,
-    /// By the names of its elements, because R8 may rename its class.
-    pub is_kotlin_metadata: bool,
+    /// What each of those is, if this is Kotlin's metadata.
+    pub kotlin: Option<Vec<KotlinString>>,
 }
 
 impl<'a> SpeltAnnotation<'a> {
     pub fn read(dex: &Dex<'a>, item: &mut Cursor<'_>) -> Result<Self> {
         let mut head = *item;
         let (visibility, type_index) = (head.u8()?, head.uleb()?);
-        let StringValues { found: values, kotlin_elements, .. } = StringValues::read(dex, Section::Annotations, item)?;
-        let (is_for_the_build, descriptor) = (visibility == 0, dex.descriptor(type_index));
-        Ok(Self { is_for_the_build, descriptor, values, is_kotlin_metadata: kotlin_elements == KOTLIN_ELEMENTS.len() })
+        let StringValues { found: values, elements, .. } = StringValues::read(dex, Section::Annotations, item)?;
+        // R8 may rename the metadata's class, but not its elements.
+        let is_kotlin = [b"mv", b"d1"].iter().all(|name| elements.iter().any(|(_, own)| own == name));
+        let element_of = |place: usize| elements.iter().rfind(|(first, _)| *first <= place).map_or(&[][..], |it| it.1);
+        let kinds = values.iter().enumerate().map(|(place, text)| KotlinString::of(element_of(place), text));
+        let kotlin = is_kotlin.then(|| kinds.collect());
+        Ok(Self { is_for_the_build: visibility == 0, descriptor: dex.descriptor(type_index), values, kotlin })
     }
 }
 
@@ -62,12 +63,13 @@ pub fn string_values<'a>(dex: &Dex<'a>, section: Section, item: &mut Cursor<'_>)
 struct StringValues<'d, 'a> {
     dex: &'d Dex<'a>,
     found: Vec<&'a [u8]>,
-    kotlin_elements: usize,
+    /// The name of each element, with the number of values before it.
+    elements: Vec<(usize, &'a [u8])>,
 }
 
 impl<'d, 'a> StringValues<'d, 'a> {
     fn read(dex: &'d Dex<'a>, section: Section, item: &mut Cursor<'_>) -> Result<Self> {
-        let mut visitor = Self { dex, found: Vec::new(), kotlin_elements: 0 };
+        let mut visitor = Self { dex, found: Vec::new(), elements: Vec::new() };
         walk::item(section, item, &mut visitor)?;
         Ok(visitor)
     }
@@ -79,7 +81,7 @@ impl Visitor for StringValues<'_, '_> {
     fn reference(&mut self, section: Section, index: u32, form: Form) -> Option<()> {
         (index < self.dex.count(section)).then(|| match (section, form) {
             (_, Form::Value(STRING)) => self.found.push(self.dex.string(index)),
-            (Section::Strings, _) => self.kotlin_elements += usize::from(KOTLIN_ELEMENTS.contains(&self.dex.string(index))),
+            (Section::Strings, _) => self.elements.push((self.found.len(), self.dex.string(index))),
             _ => {}
         })
     }
@@ -112,23 +114,28 @@ pub enum KotlinString {
 }
 
 impl KotlinString {
-    pub fn of(text: &[u8]) -> Self {
+    fn of(element: &[u8], text: &[u8]) -> Self {
         let is_plain = |byte: &u8| byte.is_ascii_graphic() && !matches!(byte, b'.' | b':' | b'<') || *byte >= 0x80;
         match text {
             _ if !text.iter().all(is_plain) => Self::Other,
             [b'(', ..] | [b'[' | b'L', .., b';'] => Self::Descriptor,
-            _ if text.contains(&b'/') => Self::ClassName,
+            // These two name the parts of a file that has several. Elsewhere a bare word may be a parameter's name.
+            _ if matches!(element, b"d1" | b"xs") || text.iter().any(|byte| matches!(byte, b'/' | b'$')) => {
+                Self::ClassName
+            }
             _ => Self::Other,
         }
     }
-}
 
-/// Renames the classes in one string of Kotlin's metadata, as [`respell_signature`] does.
-pub fn respell_kotlin<'n>(text: &[u8], rename: impl Fn(&[u8]) -> Option<&'n [u8]>) -> Option<Vec<u8>> {
-    match KotlinString::of(text) {
-        KotlinString::Descriptor => respell_signature(&[text], rename)?.pop(),
-        KotlinString::ClassName => Some(rename(&[b"L", text, b";"].concat())?.strip_prefix(b"L")?.strip_suffix(b";")?.into()),
-        KotlinString::Other => None,
+    /// Renames the classes in a string of this kind, as [`respell_signature`] does.
+    pub fn respell<'n>(self, text: &[u8], rename: impl Fn(&[u8]) -> Option<&'n [u8]>) -> Option<Vec<u8>> {
+        match self {
+            Self::Descriptor => respell_signature(&[text], rename)?.pop(),
+            Self::ClassName => {
+                Some(rename(&[b"L", text, b";"].concat())?.strip_prefix(b"L")?.strip_suffix(b";")?.into())
+            }
+            Self::Other => None,
+        }
     }
 }
 

@@ -8,9 +8,11 @@ mod write;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use self::line::{Line, Member, Residual};
+use rustc_hash::FxHashMap;
+
+use self::line::{Line, Member, Residual, lines, usual_name};
 use self::renaming::dotted;
 pub use self::renaming::{RenamedClass, Renaming};
 pub use self::write::PATCHED_RECORD;
@@ -28,6 +30,8 @@ struct Class {
     original: Box<str>,
     /// Where its members stand in the text. Few are ever asked for, so they are read again then.
     body: Range<usize>,
+    /// For each obfuscated name, the runs of lines that give it. Worked out on first use.
+    runs: OnceLock<FxHashMap<Box<str>, Vec<Range<usize>>>>,
     renamed: Option<Box<Renamed>>,
 }
 
@@ -65,7 +69,7 @@ impl<'a> Listing<'a> {
             Line::Member(member) => Some(member),
             _ => None,
         };
-        let mut members = self.body.lines().filter_map(member).peekable();
+        let mut members = lines(self.body).filter_map(member).peekable();
         std::iter::from_fn(move || {
             loop {
                 let member = members.next()?;
@@ -82,13 +86,20 @@ impl Mapping {
     pub fn parse(text: String) -> Result<Self, String> {
         let mut found: Vec<(&str, Class, usize)> = Vec::new();
         let mut end = 0;
-        for (line, number) in text.split_inclusive('\n').zip(1..) {
+        for (line, number) in lines(&text).zip(1..) {
             end += line.len();
+            // A large mapping has millions of these, and few are ever read.
+            if let Some((_, class, _)) = found.last_mut()
+                && (usual_name(line).is_some() || line.starts_with("      #"))
+            {
+                class.body.end = end;
+                continue;
+            }
             match (Line::parse(line), found.last_mut()) {
                 (Some(Line::Class { original, obfuscated }), _) => {
                     found.push((
                         obfuscated,
-                        Class { original: original.into(), body: end..end, renamed: None },
+                        Class { original: original.into(), body: end..end, runs: OnceLock::new(), renamed: None },
                         number,
                     ));
                 }
@@ -163,7 +174,7 @@ impl Mapping {
         let listed_types: Vec<String> = types.iter().map(|name| self.listed_type(name)).collect();
         let mut rewritten = Vec::new();
         for (method, residual) in &candidates {
-            let Some(residual) = residual else { continue };
+            let Some(residual) = residual.and_then(Residual::parse) else { continue };
             if residual.parameters.as_ref() == Some(&listed_types) {
                 return Some(method.name.into());
             }
@@ -194,25 +205,43 @@ impl Mapping {
         &self.text
     }
 
-    /// The lines that give this name to a member, without inline frames.
-    fn members(&self, class: &Class, obfuscated: &str) -> Vec<(Member<'_>, Option<Residual>)> {
-        let mut members: Vec<(Member, Option<Residual>)> = Vec::new();
-        let mut follows_match = false;
-        for line in self.text[class.body.clone()].lines().filter_map(Line::parse) {
-            match line {
-                Line::Member(member) if member.obfuscated == obfuscated => {
-                    members.pop_if(|(last, _)| follows_match && last.is_inlined_into(&member));
-                    members.push((member, None));
-                    follows_match = true;
-                }
-                Line::Comment(comment) if follows_match => {
-                    if let Some((_, residual @ None)) = members.last_mut() {
-                        *residual = Residual::parse(comment);
+    /// The lines that give this name to a member, without inline frames. Some have a comment with a [`Residual`].
+    fn members<'a>(&'a self, class: &'a Class, obfuscated: &str) -> Vec<(Member<'a>, Option<&'a str>)> {
+        let mut members: Vec<(Member, Option<&str>)> = Vec::new();
+        for run in self.runs(class, obfuscated) {
+            let first = members.len();
+            for line in lines(run).filter_map(Line::parse) {
+                match (line, &mut members[first..]) {
+                    (Line::Member(member), [.., last]) if last.0.is_inlined_into(&member) => *last = (member, None),
+                    (Line::Member(member), _) => members.push((member, None)),
+                    (Line::Comment(comment), [.., (_, residual @ None)]) => {
+                        *residual = Some(comment).filter(|it| Residual::is_in(it))
                     }
+                    _ => {}
                 }
-                _ => follows_match = false,
             }
         }
         members
+    }
+
+    /// Each holds lines of members with this name, and their comments.
+    fn runs<'a>(&'a self, class: &'a Class, obfuscated: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let body = &self.text[class.body.clone()];
+        let index = || {
+            let (mut runs, mut end) = (Vec::<(&str, Range<usize>)>::new(), 0);
+            for line in lines(body) {
+                end += line.len();
+                match (line::member_name(line), runs.last_mut()) {
+                    (Some(name), last) if last.as_ref().is_none_or(|it| it.0 != name) => {
+                        runs.push((name, end - line.len()..end))
+                    }
+                    (_, last) => last.into_iter().for_each(|(_, run)| run.end = end),
+                }
+            }
+            let mut by_name = FxHashMap::<Box<str>, Vec<Range<usize>>>::default();
+            runs.into_iter().for_each(|(name, run)| by_name.entry(name.into()).or_default().push(run));
+            by_name
+        };
+        class.runs.get_or_init(index).get(obfuscated).into_iter().flatten().map(|run| &body[run.clone()])
     }
 }

@@ -1,6 +1,39 @@
 //! One line of a mapping, as R8 and ProGuard write it.
 
+use std::borrow::Cow;
+
+use serde::Deserialize;
+
 const RESIDUAL_SIGNATURE: &str = "com.android.tools.r8.residualsignature";
+
+/// Each with its line feed.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1).chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end)..end]).filter(|line| !line.is_empty())
+}
+
+/// The obfuscated name in a member's line as R8 lays it out. It reads only the two ends of the line.
+#[inline]
+pub(crate) fn usual_name(line: &str) -> Option<&str> {
+    let line = line.strip_suffix('\n')?;
+    let start =
+        line.bytes().rposition(|byte| !(byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'<' | b'>')))?
+            + 1;
+    let before = &line.as_bytes()[..start];
+    let is_usual =
+        matches!(before, [b' ', b' ', b' ', b' ', first, .., b' ', b'-', b'>', b' '] if first.is_ascii_alphanumeric());
+    (is_usual && start < line.len()).then(|| &line[start..])
+}
+
+/// The obfuscated name, if the line is a member's.
+#[inline]
+pub(crate) fn member_name(line: &str) -> Option<&str> {
+    usual_name(line).or_else(|| match Line::parse(line)? {
+        Line::Member(member) => Some(member.obfuscated),
+        _ => None,
+    })
+}
 
 pub enum Line<'a> {
     /// `com.example.Cart -> a.b:`
@@ -16,6 +49,10 @@ pub enum Line<'a> {
 impl<'a> Line<'a> {
     /// None if the line is damaged.
     pub fn parse(line: &'a str) -> Option<Self> {
+        if let Some(obfuscated) = usual_name(line) {
+            let old = &line[4..line.len() - obfuscated.len() - " -> \n".len()];
+            return Member::parse(old, obfuscated).map(Self::Member);
+        }
         let line = line.trim();
         if line.is_empty() || line.starts_with('#') {
             return Some(Self::Comment(line.trim_start_matches('#')));
@@ -47,16 +84,16 @@ pub struct Member<'a> {
 
 impl<'a> Member<'a> {
     fn parse(old: &'a str, obfuscated: &'a str) -> Option<Self> {
-        let signature = old.trim_start_matches(is_line_number);
-        let range = &old[..old.len() - signature.len()];
-        let (result, rest) = signature.split_once([' ', '\t'])?;
-        let (original, parameters, source_lines) = match rest.split_once('(') {
-            Some((original, rest)) => rest.split_once(')').map(|(list, lines)| (original, Some(list), lines))?,
+        let (range, signature) = old.split_at(old.bytes().position(|byte| !is_line_number(byte))?);
+        let (result, rest) = split_at(signature, memchr::memchr2(b' ', b'\t', signature.as_bytes()))?;
+        let (original, parameters, source_lines) = match split_at(rest, memchr::memchr(b'(', rest.as_bytes())) {
+            Some((original, rest)) => split_at(rest, memchr::memchr(b')', rest.as_bytes()))
+                .map(|(list, lines)| (original, Some(list), lines))?,
             None => (rest, None, ""),
         };
         let has_source_lines = !source_lines.is_empty();
         let member = Self { range, result, name: name(original)?, parameters, has_source_lines, obfuscated };
-        source_lines.chars().all(is_line_number).then_some(member)
+        source_lines.bytes().all(is_line_number).then_some(member)
     }
 
     /// Whether this is no member of its class, only code that was inlined into the method on the next line.
@@ -76,14 +113,19 @@ impl<'a> Member<'a> {
     }
 }
 
-fn is_line_number(c: char) -> bool {
-    c.is_ascii_digit() || c == ':' || c == ' '
+fn is_line_number(byte: u8) -> bool {
+    byte.is_ascii_digit() || byte == b':' || byte == b' '
+}
+
+/// What lies before and after an ASCII character.
+fn split_at(text: &str, at: Option<usize>) -> Option<(&str, &str)> {
+    at.map(|at| (&text[..at], &text[at + 1..]))
 }
 
 /// A name may hold spaces, as Kotlin's can.
 fn name(text: &str) -> Option<&str> {
     let text = text.trim();
-    (!text.is_empty() && !text.bytes().any(|byte| matches!(byte, b':' | b'(' | b')'))).then_some(text)
+    (!text.is_empty() && memchr::memchr3(b':', b'(', b')', text.as_bytes()).is_none()).then_some(text)
 }
 
 /// The types that optimisation left a member with, as obfuscated Java names.
@@ -94,13 +136,18 @@ pub struct Residual {
 }
 
 impl Residual {
+    pub(crate) fn is_in(comment: &str) -> bool {
+        comment.contains(RESIDUAL_SIGNATURE)
+    }
+
     /// Reads the comment that R8 puts under the member's first line. None for any other comment.
     pub fn parse(comment: &str) -> Option<Self> {
-        if !comment.contains(RESIDUAL_SIGNATURE) {
-            return None;
+        #[derive(Deserialize)]
+        struct Json<'a> {
+            #[serde(borrow)]
+            signature: Cow<'a, str>,
         }
-        let json: serde_json::Value = serde_json::from_str(comment).ok()?;
-        let descriptor = json["signature"].as_str()?;
+        let descriptor = &*serde_json::from_str::<Json<'_>>(Self::is_in(comment).then_some(comment)?).ok()?.signature;
         let (parameters, result) = match descriptor.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
             Some((parameters, result)) => (Some(java_types(parameters)?), result),
             None => (None, descriptor),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::line::Line;
+use crate::line::{Line, lines, member_name};
 use crate::{Class, Mapping};
 
 /// Starts the comment by which such a file is known. The number is the format's version.
@@ -44,7 +44,7 @@ impl Mapping {
             let body = &self.text[class.body.clone()];
             match &class.renamed {
                 Some(it) if !it.members.fields.is_empty() || !it.members.methods.is_empty() => {
-                    body.split_inclusive('\n').for_each(|line| push_line(line, class, &renamed, &mut out));
+                    lines(body).for_each(|line| push_line(line, class, &renamed, &mut out));
                 }
                 _ => push_comments_renamed(body, &renamed, &mut out),
             }
@@ -57,10 +57,10 @@ impl Mapping {
 }
 
 fn push_line(line: &str, class: &Class, renamed: &Renamed<'_>, out: &mut String) {
-    let Some(Line::Member(member)) = Line::parse(line) else { return push_comments_renamed(line, renamed, out) };
-    let at = member.obfuscated.as_ptr().addr() - line.as_ptr().addr();
-    let name = class.name_now(member.obfuscated, member.parameters.is_some());
-    out.extend([&line[..at], name, &line[at + member.obfuscated.len()..]]);
+    let Some(listed) = member_name(line) else { return push_comments_renamed(line, renamed, out) };
+    let at = listed.as_ptr().addr() - line.as_ptr().addr();
+    let name = class.name_now(listed, memchr::memrchr(b')', &line.as_bytes()[..at]).is_some());
+    out.extend([&line[..at], name, &line[at + listed.len()..]]);
 }
 
 fn push_comments_renamed(text: &str, renamed: &Renamed<'_>, out: &mut String) {

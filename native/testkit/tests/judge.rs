@@ -146,7 +146,9 @@ fn follows_a_renaming_as_far_as_the_two_mappings_state_it() {
     let new = write("new.apk", &fixed().entry("classes.dex", first).build());
     let (base, patch) = (write("base.apk", &BASE), write("patch.apk", &PATCH));
     let of_fix = write("fix.txt", b"ex.Main -> app.a:\n    void run(int) -> b\n");
-    let judged = |patched: &str| judge_renamed([&base, &new, &patch], [&of_fix, &write("patched.txt", patched.as_bytes())], &["app.Loader"]);
+    let judged = |patched: &str| {
+        judge_renamed([&base, &new, &patch], [&of_fix, &write("patched.txt", patched.as_bytes())], &["app.Loader"])
+    };
     judged("ex.Main -> app.Main:\n    void run(int) -> run\n").unwrap();
     assert_rejected(judged("ex.Main -> app.Main:\n    void run(int) -> b\n"), "b(I)V");
     assert_rejected(judged("ex.Main -> app.Second:\n    void run(int) -> run\n"), "two classes have one name");

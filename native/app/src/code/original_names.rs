@@ -71,9 +71,10 @@ pub fn read_mapping(path: &Path) -> Result<Vec<u8>> {
 /// Reads a file in any encoding that an editor may have saved it in.
 pub fn load_mapping(path: &Path) -> Result<Mapping> {
     let (file, bytes) = (path.display().to_string(), read_mapping(path)?);
-    let text = hotpatch_res::decode_text(&bytes).map_err(|error| error.to_string());
-    // A mapping can be tens of megabytes, so plain UTF-8 is not copied.
-    let decoded = text.map(|text| (!std::ptr::eq(text.content.as_bytes(), &*bytes)).then(|| text.content.into_owned()));
-    let text = decoded.and_then(|it| it.map_or_else(|| String::from_utf8(bytes).map_err(|it| it.to_string()), Ok));
+    let decode = |bytes: &[u8]| hotpatch_res::decode_text(bytes).map(|text| text.content.into_owned());
+    // A mapping can be tens of megabytes, so UTF-8 with plain line ends and no mark is taken as it is.
+    let is_plain = memchr::memchr3(0, b'\r', 0xef, &bytes).is_none() && bytes.last() == Some(&b'\n');
+    let text = if is_plain { String::from_utf8(bytes).or_else(|it| decode(it.as_bytes())) } else { decode(&bytes) };
+    let text = text.map_err(|error| error.to_string());
     text.and_then(Mapping::parse).map_err(|cause| Error::Mapping { file, cause })
 }

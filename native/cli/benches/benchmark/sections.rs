@@ -88,7 +88,11 @@ fn without_mappings(pairs: &[Pair], runs: u16) {
     header("The pairs that have mappings, without them", &["Pair", "Bytes", "Seconds", "MiB"]);
     for pair in pairs.iter().filter(|pair| pair.mappings.is_some()) {
         let (bare, runtime) = (Pair { mappings: None, ..pair.clone() }, runtime_for(pair));
-        println!("| {} | {} |", pair.name, cells(&median_of(runs, || measure::hotpatch(&bare, runtime.as_deref(), &[]))));
+        println!(
+            "| {} | {} |",
+            pair.name,
+            cells(&median_of(runs, || measure::hotpatch(&bare, runtime.as_deref(), &[])))
+        );
     }
 }
 

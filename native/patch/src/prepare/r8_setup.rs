@@ -31,20 +31,30 @@ pub(super) struct R8Setup {
     pub stable_names: bool,
 }
 
+/// Whether the base was built without hotpatch, and R8 is to run as it did then. Any rule of ours that it lacked can
+/// make R8 merge other classes all over the app.
+pub(super) fn repeats_plain_build(wishes: Wishes, base_mapping: Option<&str>) -> bool {
+    // A mapping that R8 did not write tells of no run to repeat.
+    let is_r8_s = header(base_mapping).any(|line| line.starts_with("# compiler: R8"));
+    is_r8_s && !wishes.force_mapping && header(base_mapping).all(|line| R8Setup::parse(line).is_none())
+}
+
+fn header(mapping: Option<&str>) -> impl Iterator<Item = &str> {
+    mapping.into_iter().flat_map(str::lines).take_while(|line| line.starts_with('#'))
+}
+
 impl R8Setup {
     pub fn choose(wishes: Wishes, base_mapping: Option<&str>, log: &mut Vec<Message>) -> Self {
         let Wishes { stable_names, stable_classes, force_mapping } = wishes;
         let fresh = Self { applies_mapping: base_mapping.is_some(), stable_classes, stable_names };
-        let header = || base_mapping.iter().flat_map(|it| it.lines()).take_while(|line| line.starts_with('#'));
-        if let Some(base) = header().find_map(Self::parse) {
+        if let Some(base) = header(base_mapping).find_map(Self::parse) {
             return Self {
                 applies_mapping: base.applies_mapping || force_mapping,
                 stable_classes: base.stable_classes && stable_classes,
                 stable_names: base.stable_names && stable_names,
             };
         }
-        // A mapping that R8 did not write tells of no run to repeat.
-        if force_mapping || !header().any(|line| line.starts_with("# compiler: R8")) {
+        if !repeats_plain_build(wishes, base_mapping) {
             return fresh;
         }
         let note = "The base was built without hotpatch. To keep the patch small, R8 runs as it did then, without a \

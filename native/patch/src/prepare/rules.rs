@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::baseline::Baselines;
 use super::mapping::complete;
-use super::r8_setup::{R8Setup, Wishes};
+use super::r8_setup::{R8Setup, Wishes, repeats_plain_build};
 use super::r8_steps::NEW_PACKAGES;
 use super::{Message, PrepareError, Result, files, moved_packages};
 use crate::Error;
@@ -120,17 +120,18 @@ impl KeepRules {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
         // From AGP 9 a rule without members no longer keeps the default constructor.
         let mut rules = KEEP.to_owned() + &self.loader.rules("<init>();")?;
-        if self.hashes_source_file && !self.app_has_rule(RENAME_SOURCE_FILE) {
-            rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
-        }
         let mapping = self.mapping_to_apply(log)?.as_deref().map(load_mapping).transpose();
         let mapping = mapping.map_err(|error| Box::new(Error::from(error)))?;
+        let is_plain = repeats_plain_build(self.wishes, mapping.as_ref().map(Mapping::text));
+        if self.hashes_source_file && !is_plain && !self.app_has_rule(RENAME_SOURCE_FILE) {
+            rules += &format!("-keepattributes SourceFile\n{RENAME_SOURCE_FILE} SourceFile\n");
+        }
         let setup = R8Setup::choose(self.wishes, mapping.as_ref().map(Mapping::text), log);
         rules += &setup.record();
         if setup.stable_names && self.repackages && !OWN_PACKAGING.into_iter().any(|rule| self.app_has_rule(rule)) {
             rules += "-dontrepackage\n";
         }
-        let moved = mapping.as_ref().filter(|_| self.wishes.stable_names && !setup.applies_mapping);
+        let moved = mapping.as_ref().filter(|_| self.wishes.stable_names && !setup.applies_mapping && !is_plain);
         let moved = moved.map(moved_packages::list).unwrap_or_default();
         if !moved.is_empty() {
             rules += &format!("# The moved packages' SHA-256 is {}\n", files::sha256(moved.as_bytes()));
@@ -249,6 +250,18 @@ mod tests {
         assert_ne!(first, second);
         assert!(second.ends_with("-applymapping \"copy.txt\"\n"));
         assert_eq!(fs::read_to_string(folder.join("copy.txt")).unwrap(), "ex.A -> b:\n");
+    }
+
+    #[test]
+    fn a_base_that_was_built_without_hotpatch_adds_no_rule_that_steers_r8() {
+        let folder = tempfile::tempdir().unwrap();
+        let steering = |header: &str| {
+            fs::write(folder.path().join("映射 (1).txt"), format!("# compiler: R8\n{header}ex.A -> a.a:\n")).unwrap();
+            let (rules, _) = keep_rules(folder.path());
+            [NEW_PACKAGES, RENAME_SOURCE_FILE, "-dontrepackage"].map(|rule| rules.contains(rule))
+        };
+        assert_eq!(steering(""), [false; 3]);
+        assert_eq!(steering("# hotpatch_r8: 1 mapping=none classes=stable names=stable\n"), [true; 3]);
     }
 
     #[test]

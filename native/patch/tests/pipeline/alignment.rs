@@ -96,20 +96,22 @@ fn a_member_keeps_a_name_that_is_spelt_beside_its_class() {
 #[test]
 fn kotlin_s_metadata_follows_the_classes_and_ties_the_members() {
     for text in ["La/b;", "a/b", "(ILa/b;[La/a;)V"] {
-        assert_eq!(aligned(&annotated("d1", text)), [true; 3], "{text}");
+        assert_eq!(aligned(&annotated("d1 = {}\nd2", text)), [true; 3], "{text}");
         assert_eq!(aligned(&annotated("path", text)), [false, true, true], "{text}");
     }
-    assert_eq!(aligned(&annotated("d1", "a")), [true, false, false]);
+    assert_eq!(aligned(&annotated("d1 = {}\nd2", "a")), [true, false, false]);
 }
 
 #[test]
 fn an_inner_class_follows_its_outer_class() {
     let inner_name = |listed: &str| {
-        let metadata = format!(".annotation runtime La/k;\nmv = {{1}}\nd1 = {{\"{listed}\"}}\n.end annotation");
+        let metadata =
+            format!(".annotation runtime La/k;\nmv = {{1}}\nd1 = {{}}\nd2 = {{\"{listed}\"}}\n.end annotation");
         let base = dex(&[class("a.a", "cart"), class("a.a$a", "item")]);
         let fix = dex(&[format!("{}\n{metadata}", class("a.b", "cart")), class("a.b$b", "item")]);
         let mappings = ["app.Cart -> a.a:\napp.Cart$Item -> a.a$a:\n", "app.Cart -> a.b:\napp.Cart$Item -> a.b$b:\n"];
-        renamed(&with_mappings(Case::of_code(&[base], &[fix]), mappings[0], mappings[1]))["La/b$b;"]["descriptor"].clone()
+        renamed(&with_mappings(Case::of_code(&[base], &[fix]), mappings[0], mappings[1]))["La/b$b;"]["descriptor"]
+            .clone()
     };
     assert_eq!(inner_name("c"), "La/a$a;");
     assert_eq!(inner_name("b"), "La/a$b;");

@@ -4,7 +4,7 @@ use hotpatch_app::apk::DexFile;
 use hotpatch_app::{Alignment, Result};
 use hotpatch_dex::Section;
 use hotpatch_dex::draft::{Editor, renamed_types};
-use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_kotlin, respell_signature};
+use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_signature};
 use hotpatch_mapping::{RenamedClass, Renaming};
 use rustc_hash::FxHashMap;
 
@@ -66,15 +66,14 @@ pub(super) fn draft(
     }
     if has_annotations {
         let rename = |descriptor: &[u8]| descriptors.get(descriptor).copied();
-        let respell = |annotation: &SpeltAnnotation<'_>| match annotation.descriptor {
-            SIGNATURE => respell_signature(&annotation.values, rename),
-            _ if annotation.is_kotlin_metadata => {
-                let respelt: Vec<_> = annotation.values.iter().map(|text| respell_kotlin(text, rename)).collect();
-                let has_changed = respelt.iter().any(Option::is_some);
-                let values = respelt.into_iter().zip(&annotation.values).map(|(new, &old)| new.unwrap_or_else(|| old.into()));
-                has_changed.then(|| values.collect())
+        let respell = |annotation: &SpeltAnnotation<'_>| {
+            if annotation.descriptor == SIGNATURE {
+                return respell_signature(&annotation.values, rename);
             }
-            _ => None,
+            let kinds = annotation.kotlin.as_ref()?.iter().zip(&annotation.values);
+            let respelt: Vec<_> = kinds.map(|(kind, &text)| (kind.respell(text, rename), text)).collect();
+            let has_changed = respelt.iter().any(|(new, _)| new.is_some());
+            has_changed.then(|| respelt.into_iter().map(|(new, old)| new.unwrap_or_else(|| old.into())).collect())
         };
         editor.respell_annotations(&respell).map_err(|error| file.damaged(error))?;
     }

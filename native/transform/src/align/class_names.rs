@@ -19,7 +19,11 @@ use super::ties::Ties;
 const KOTLIN_METADATA: &[u8] = b"Lkotlin/Metadata;";
 
 /// The descriptor of each class.
-pub(super) fn choose<'a>(programs: Pair<&Program<'a>>, counterparts: &Counterparts<'a>, ties: &Ties<'a>) -> Vec<Vec<u8>> {
+pub(super) fn choose<'a>(
+    programs: Pair<&Program<'a>>,
+    counterparts: &Counterparts<'a>,
+    ties: &Ties<'a>,
+) -> Vec<Vec<u8>> {
     let fix = programs.fix;
     let outers: Vec<Option<Number>> = fix.classes.iter().map(|class| fix.outer(class)).collect();
     let outwards = |number: Number| std::iter::successors(Some(number), |&it| outers[it as usize]);
@@ -48,7 +52,8 @@ pub(super) fn choose<'a>(programs: Pair<&Program<'a>>, counterparts: &Counterpar
             Some(_) => wish.strip_prefix(&*start).is_some_and(|rest| !rest.contains(&b'$') && !rest.contains(&b'/')),
             None => !bound.contains(&number) || start_of(package(wish)) == start,
         };
-        let is_unwanted = |name: &Vec<u8>| !wished.contains(&**name) && (name == own || programs.base.number(name).is_none());
+        let is_unwanted =
+            |name: &Vec<u8>| !wished.contains(&**name) && (name == own || programs.base.number(name).is_none());
         let spare = spare_names().map(|name| [&start, name.as_bytes(), b";"].concat());
         let others = [[&start, rest].concat()].into_iter().chain(spare).filter(is_unwanted);
         let mut candidates = wishes[number as usize].filter(fits).map(Vec::from).into_iter().chain(others);

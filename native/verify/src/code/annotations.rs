@@ -5,7 +5,6 @@ use hotpatch_dex::names::simple_name;
 use hotpatch_dex::spelling::{INNER_CLASS, KotlinString, SIGNATURE, SpeltAnnotation, class_spans};
 use hotpatch_dex::value_type::STRING;
 use hotpatch_dex::{ClassDef, Section};
-use rustc_hash::FxHashMap;
 
 use super::numbers::Numbers;
 use super::symbols::{Symbol, Symbols, of_text};
@@ -118,22 +117,19 @@ impl<'a> Reader<'a> {
             return Ok(Value::Id { kind: STRING, symbol: of_text(&with_new_names(&spelt.values.concat(), names)) });
         }
         let mut annotation = Value::annotation(self.symbols, &mut content, 0)?;
-        let mut replaced = FxHashMap::default();
-        if spelt.descriptor == INNER_CLASS && place == Place::Class {
-            replaced.insert(of_text(simple_name(self.class)), of_text(simple_name(names.aligned(self.class))));
-        }
-        for text in spelt.values.iter().filter(|_| spelt.is_kotlin_metadata && names.aligns_classes()) {
-            let new = match KotlinString::of(text) {
-                KotlinString::Descriptor => of_text(&with_new_names(text, names)),
-                KotlinString::ClassName => {
-                    let descriptor = with_new_names(&[b"L", *text, b";"].concat(), names);
-                    of_text(&descriptor[1..descriptor.len() - 1])
+        let old_simple_name =
+            (spelt.descriptor == INNER_CLASS && place == Place::Class).then(|| simple_name(self.class));
+        let mut new_values = spelt.values.iter().enumerate().map(|(place, &text)| {
+            match spelt.kotlin.as_ref().filter(|_| names.aligns_classes()).map(|kinds| kinds[place]) {
+                Some(KotlinString::Descriptor) => Some(of_text(&with_new_names(text, names))),
+                Some(KotlinString::ClassName) => {
+                    let descriptor = [b"L", text, b";"].concat();
+                    names.aligned(&descriptor).get(1..).and_then(|it| it.strip_suffix(b";")).map(of_text)
                 }
-                KotlinString::Other => continue,
-            };
-            replaced.insert(of_text(text), new);
-        }
-        annotation.replace_strings(&replaced);
+                _ => (old_simple_name == Some(text)).then(|| of_text(simple_name(names.aligned(self.class)))),
+            }
+        });
+        annotation.replace_strings(&mut new_values);
         Ok(annotation)
     }
 }

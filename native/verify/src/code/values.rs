@@ -3,7 +3,6 @@
 use hotpatch_dex::Section;
 use hotpatch_dex::bytes::Cursor;
 use hotpatch_dex::value_type::*;
-use rustc_hash::FxHashMap;
 
 use super::numbers::{Numbers, signed, unsigned};
 use super::symbols::{Symbol, Symbols};
@@ -45,11 +44,12 @@ impl Value {
         Ok(Self::Annotation(parts))
     }
 
-    pub fn replace_strings(&mut self, replaced: &FxHashMap<Symbol, Symbol>) {
+    /// Takes one item for each value that is a string, in their order. `None` leaves it.
+    pub fn replace_strings(&mut self, new: &mut impl Iterator<Item = Option<Symbol>>) {
         match self {
-            _ if replaced.is_empty() => {}
-            Self::Id { kind: STRING, symbol } => *symbol = replaced.get(symbol).copied().unwrap_or(*symbol),
-            Self::Array(parts) | Self::Annotation(parts) => parts.iter_mut().for_each(|it| it.replace_strings(replaced)),
+            Self::Id { kind: STRING, symbol } => *symbol = new.next().flatten().unwrap_or(*symbol),
+            Self::Array(values) => values.iter_mut().for_each(|it| it.replace_strings(new)),
+            Self::Annotation(parts) => parts.iter_mut().skip(2).step_by(2).for_each(|it| it.replace_strings(new)),
             _ => {}
         }
     }

@@ -10,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -89,7 +90,7 @@ final class Renamer extends RewriterModule {
         var plain = new AnnotationRewriter(rewriters);
         return annotation -> {
             if (annotation.getType().equals("Ldalvik/annotation/Signature;")) {
-                return withStrings(annotation, piece -> renameAll(CLASS_IN_PIECE, piece));
+                return withStrings(annotation, (element, piece) -> renameAll(CLASS_IN_PIECE, piece));
             }
             List<String> elements = annotation.getElements().stream().map(AnnotationElement::getName).toList();
             boolean isKotlinMetadata = elements.containsAll(List.of("mv", "d1"));
@@ -145,20 +146,22 @@ final class Renamer extends RewriterModule {
         return found;
     }
 
-    private String inKotlinMetadata(String text) {
+    private String inKotlinMetadata(String element, String text) {
         if (text.matches("(\\([^\\p{Cntrl} ]*|[\\[L][^\\p{Cntrl} ]*;)")) {
             return renameAll(CLASS_IN_DESCRIPTOR, text);
         }
-        return text.contains("/") ? type("L" + text + ";").replaceAll("^L|;\\z", "") : text;
+        boolean isClassName = !element.equals("d2") || text.contains("/") || text.contains("$");
+        return isClassName ? type("L" + text + ";").replaceAll("^L|;\\z", "") : text;
     }
 
     private String renameAll(Pattern classes, String text) {
         return classes.matcher(text).replaceAll(it -> Matcher.quoteReplacement(type(it.group() + ";").replace(";", "")));
     }
 
-    private static Annotation withStrings(Annotation annotation, UnaryOperator<String> change) {
+    private static Annotation withStrings(Annotation annotation, BinaryOperator<String> change) {
         var elements = annotation.getElements().stream()
-                .map(it -> new ImmutableAnnotationElement(it.getName(), withStrings(it.getValue(), change))).toList();
+                .map(it -> new ImmutableAnnotationElement(it.getName(),
+                        withStrings(it.getValue(), text -> change.apply(it.getName(), text)))).toList();
         return new ImmutableAnnotation(annotation.getVisibility(), annotation.getType(), elements);
     }
 

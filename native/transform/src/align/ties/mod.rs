@@ -13,8 +13,8 @@ use hotpatch_dex::{Section, access as flag};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::program::{Definitions, types};
 use super::pairing::Counterparts;
+use super::program::{Definitions, types};
 use super::program::{MemberName, Number, Program};
 
 #[derive(Default)]

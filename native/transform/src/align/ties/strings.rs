@@ -188,13 +188,14 @@ fn groups<'a>(program: &Program<'a>, class: &Class<'a>) -> Result<Vec<Group<'a>>
         groups.push(Group { strings: array(class.def.static_values).map_err(damaged)?, ..Group::default() });
     }
     for mut annotation in annotations_of(dex, &class.def).map_err(damaged)? {
+        // The classes in Kotlin's metadata are renamed along with it.
+        let mut kinds = annotation.kotlin.iter().flatten();
+        annotation.values.retain(|_| kinds.next().is_none_or(|&kind| kind == KotlinString::Other));
         // Kotlin's tables of inlined code are long, and only a debugger reads them.
         annotation.values.retain(|text| !(annotation.is_for_the_build && text.starts_with(b"SMAP")));
-        // The classes in Kotlin's metadata are renamed along with it.
-        annotation.values.retain(|text| !annotation.is_kotlin_metadata || KotlinString::of(text) == KotlinString::Other);
         if !annotation.values.is_empty() && annotation.descriptor != INNER_CLASS {
-            let is_signature = annotation.descriptor == SIGNATURE;
-            groups.push(Group { strings: annotation.values, is_kotlin_metadata: annotation.is_kotlin_metadata, is_signature, ..Group::default() });
+            let (is_signature, is_kotlin_metadata) = (annotation.descriptor == SIGNATURE, annotation.kotlin.is_some());
+            groups.push(Group { strings: annotation.values, is_kotlin_metadata, is_signature, ..Group::default() });
         }
     }
     Ok(groups)
