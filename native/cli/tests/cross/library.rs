@@ -16,7 +16,8 @@ fn in_daemon(scratch: &Scratch, library: &str, commands: &[Value]) -> Vec<Value>
     scratch.write("commands.txt", String::from_iter(commands.iter().map(|command| format!("{command}\n"))));
 
     let copy = if program::is_for_windows() { "kept while loaded" } else { "deleted while loaded" };
-    scratch.expect_of(&mut java(scratch, "Daemon"), 0, &[copy]);
+    // To print a backtrace, Windows opens the library's file, and keeps it open.
+    scratch.expect_of(java(scratch, "Daemon").env_remove("RUST_BACKTRACE"), 0, &[copy]);
     let replies = String::from_utf8(scratch.read("replies.txt")).unwrap();
     let replies: Vec<_> = replies.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(replies.len(), commands.len());
