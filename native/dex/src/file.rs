@@ -105,8 +105,15 @@ impl<'a> Dex<'a> {
     }
 
     /// A string, in MUTF-8.
+    #[inline]
     pub fn string(&self, index: u32) -> &'a [u8] {
         let item = &self.data[self.offset_of(Section::Strings, index)..];
+        // Most are short and in ASCII, and so have as many bytes as they state characters.
+        if let [length @ 0..0x80, text @ ..] = item
+            && text.get(usize::from(*length)) == Some(&0)
+        {
+            return &text[..usize::from(*length)];
+        }
         let text = &item[item.iter().position(|&byte| byte < 0x80).map_or(item.len(), |last| last + 1)..];
         &text[..memchr::memchr(0, text).unwrap_or(text.len())]
     }
@@ -123,15 +130,18 @@ impl<'a> Dex<'a> {
     }
 
     /// The index of a type's descriptor among the strings.
+    #[inline]
     pub fn type_name(&self, index: u32) -> u32 {
         u32_at(self.data, self.offset_of(Section::Types, index))
     }
 
+    #[inline]
     pub fn descriptor(&self, type_index: u32) -> &'a [u8] {
         self.string(self.type_name(type_index))
     }
 
     /// An item of [`Section::Fields`] or [`Section::Methods`].
+    #[inline]
     pub fn member_id(&self, section: Section, index: u32) -> MemberId {
         let at = self.offset_of(section, index);
         let (owner, kind) = (u16_at(self.data, at).into(), u16_at(self.data, at + 2).into());

@@ -68,13 +68,13 @@ fn check_strings(dex: &Dex<'_>) -> Result<()> {
 
 /// `None` if the text is not MUTF-8, in which each UTF-16 unit takes one, two or three bytes.
 fn utf16_length(text: &[u8]) -> Option<usize> {
-    if text.is_ascii() {
+    if text.iter().all(|byte| (1..=0x7f).contains(byte)) {
         return Some(text.len());
     }
     let (mut rest, mut units) = (text, 0);
     while !rest.is_empty() {
         rest = match rest {
-            [0..=0x7f, rest @ ..] | [0xc0..=0xdf, 0x80..=0xbf, rest @ ..] => rest,
+            [1..=0x7f, rest @ ..] | [0xc0..=0xdf, 0x80..=0xbf, rest @ ..] => rest,
             [0xe0..=0xef, 0x80..=0xbf, 0x80..=0xbf, rest @ ..] => rest,
             _ => return None,
         };

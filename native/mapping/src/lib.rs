@@ -43,6 +43,12 @@ struct Renamed {
 }
 
 impl Class {
+    /// R8 may put the member's own class before its name, even in a package that it made up on the way.
+    fn unqualified(&self, member: &str) -> String {
+        let is_own = |(class, _): &(&str, &str)| class.rsplit('.').next() == self.original.rsplit('.').next();
+        member.rsplit_once('.').filter(is_own).map_or(member, |(_, name)| name).into()
+    }
+
     fn name_now<'a>(&'a self, listed: &'a str, is_method: bool) -> &'a str {
         self.renamed.as_ref().and_then(|it| it.members.members(is_method).get(listed)).map_or(listed, String::as_str)
     }
@@ -166,27 +172,37 @@ impl Mapping {
     /// names. It starts with a class name if the member was moved from there. R8 may omit what it did not rename.
     pub fn member(&self, obfuscated_class: &str, name: &str, parameter_types: Option<&[String]>) -> Option<String> {
         let class = self.classes.get(obfuscated_class)?;
-        let mut candidates = self.members(class, class.listed_name(name, parameter_types.is_some()));
-        candidates.retain(|(member, _)| member.parameters.is_some() == parameter_types.is_some());
-        let Some(types) = parameter_types else { return candidates.first().map(|(field, _)| field.name.into()) };
+        let candidates = self.members(class, class.listed_name(name, parameter_types.is_some()));
+        let mut candidates = candidates.filter(|(member, _)| member.parameters.is_some() == parameter_types.is_some());
+        let Some(types) = parameter_types else {
+            return candidates.next().map(|(field, _)| class.unqualified(field.name));
+        };
 
         // A method has a line for each range of its code, and only the first of them has the residual signature.
-        let listed_types: Vec<String> = types.iter().map(|name| self.listed_type(name)).collect();
-        let mut rewritten = Vec::new();
-        for (method, residual) in &candidates {
-            let Some(residual) = residual.and_then(Residual::parse) else { continue };
-            if residual.parameters.as_ref() == Some(&listed_types) {
-                return Some(method.name.into());
+        let (mut rewritten, mut others) = (Vec::new(), Vec::new());
+        for (method, residual) in candidates {
+            let key = (method.result, method.name, method.parameters);
+            let is_it = match residual.and_then(Residual::parse) {
+                Some(residual) => {
+                    rewritten.push(key);
+                    residual
+                        .parameters
+                        .is_some_and(|own| own.into_iter().eq(types.iter().map(|it| self.listed_type(it))))
+                }
+                None if rewritten.contains(&key) => false,
+                None => {
+                    others.push(method.name);
+                    let own =
+                        method.parameters.unwrap_or_default().split(',').map(str::trim).filter(|it| !it.is_empty());
+                    own.eq(types.iter().map(|name| self.java_type(name)))
+                }
+            };
+            if is_it {
+                return Some(class.unqualified(method.name));
             }
-            rewritten.push(method.signature());
         }
-        let others: Vec<&Member> =
-            candidates.iter().map(|(method, _)| method).filter(|it| !rewritten.contains(&it.signature())).collect();
-        let wanted = types.iter().map(|name| self.java_type(name)).collect::<Vec<_>>().join(",");
-        let exact = others.iter().find(|it| it.parameters.is_some_and(|list| list.replace(", ", ",") == wanted));
         // Before version 8, R8 rewrote signatures without saying so.
-        let only = || others.first().filter(|first| others.iter().all(|other| other.name == first.name));
-        exact.or_else(only).map(|method| method.name.into())
+        others.first().filter(|first| others.iter().all(|other| other == *first)).map(|name| class.unqualified(name))
     }
 
     /// The original form of a type such as `a.b[]`.
@@ -206,22 +222,26 @@ impl Mapping {
     }
 
     /// The lines that give this name to a member, without inline frames. Some have a comment with a [`Residual`].
-    fn members<'a>(&'a self, class: &'a Class, obfuscated: &str) -> Vec<(Member<'a>, Option<&'a str>)> {
-        let mut members: Vec<(Member, Option<&str>)> = Vec::new();
-        for run in self.runs(class, obfuscated) {
-            let first = members.len();
-            for line in lines(run).filter_map(Line::parse) {
-                match (line, &mut members[first..]) {
-                    (Line::Member(member), [.., last]) if last.0.is_inlined_into(&member) => *last = (member, None),
-                    (Line::Member(member), _) => members.push((member, None)),
-                    (Line::Comment(comment), [.., (_, residual @ None)]) => {
-                        *residual = Some(comment).filter(|it| Residual::is_in(it))
+    fn members<'a>(
+        &'a self,
+        class: &'a Class,
+        obfuscated: &str,
+    ) -> impl Iterator<Item = (Member<'a>, Option<&'a str>)> + use<'a> {
+        self.runs(class, obfuscated).flat_map(|run| {
+            let mut parsed = lines(run).filter_map(Line::parse).peekable();
+            std::iter::from_fn(move || {
+                loop {
+                    let Line::Member(member) = parsed.next()? else { continue };
+                    let mut residual = None;
+                    while let Some(Line::Comment(comment)) = parsed.next_if(|line| matches!(line, Line::Comment(_))) {
+                        residual = residual.or(Some(comment).filter(|it| Residual::is_in(it)));
                     }
-                    _ => {}
+                    if !matches!(parsed.peek(), Some(Line::Member(next)) if member.is_inlined_into(next)) {
+                        return Some((member, residual));
+                    }
                 }
-            }
-        }
-        members
+            })
+        })
     }
 
     /// Each holds lines of members with this name, and their comments.

@@ -141,6 +141,14 @@ ex.Cart -> a.c:
     }
 
     #[test]
+    fn a_member_s_own_class_is_no_part_of_its_name() {
+        let mapping =
+            Mapping::parse("ex.Cart -> b.a:\n    void b.Cart.pay() -> a\n    void ex.Till.ring() -> b\n".into());
+        let name = |name: &str| mapping.as_ref().unwrap().member("b.a", name, Some(&[])).unwrap();
+        assert_eq!([name("a"), name("b")], ["pay", "ex.Till.ring"]);
+    }
+
+    #[test]
     fn a_member_is_found_under_its_new_names() {
         let types = ["long", "a.c", "a.b[]"].map(String::from);
         assert_eq!(renamed().member("a.b", "L", Some(&types)).as_deref(), Some("m"));

@@ -82,7 +82,8 @@ pub fn compose_with<'a>(
     let classes = class_order::supertypes_first(classes);
     let has_call_sites = |catalog: Catalog<'_>| catalog.dex().count(Section::CallSites) > 0;
     let no_call_sites = !base.into_iter().chain(classes.iter().map(|class| class.catalog)).any(has_call_sites);
-    if leftovers == Leftovers::Keep && no_call_sites {
+    let has_jumbo_strings = base.is_some_and(|base| base.dex().count(Section::Strings) > 0x10000);
+    if leftovers == Leftovers::Keep && no_call_sites && !has_jumbo_strings {
         let selection = select::Selection::new(base, &classes, Leftovers::Keep, build)?;
         if selection.exceeded_limit().is_none() && !selection.needs_jumbo_strings() {
             return write::write(selection);

@@ -5,6 +5,8 @@ use hotpatch_testkit::ApkBuilder;
 
 use crate::fixture::{Edit, Mode, Patch, dex, edited};
 
+type Declare = fn(&mut Rewrites);
+
 const APP: &str = r#"
 .class public La/a;
 .super Ljava/lang/Object;
@@ -89,14 +91,14 @@ fn rename_method(rewrites: &mut Rewrites, class: &str, old: &str, new: &str) {
 #[test]
 fn each_name_that_would_change_the_app_is_refused() {
     let mut patch = Patch::new(&apk(APP), &apk(APP), Mode::Full);
-    let mut fault = |declare: fn(&mut Rewrites)| {
+    let mut fault = |declare: Declare| {
         patch.rewrites = Rewrites::default();
         declare(&mut patch.rewrites);
         patch.fault_in_rewrites().unwrap_or_default()
     };
     assert_eq!(fault(|it| ["La/a;", "La/b;"].into_iter().for_each(|class| rename_method(it, class, "a", "z"))), "");
     assert_eq!(fault(|it| rename_class(it, "La/a$a;", "Lz/z;")), "");
-    let faults: [(fn(&mut Rewrites), &str); 15] = [
+    let faults: [(Declare, &str); 15] = [
         (|it| rename_class(it, "La/a;", "La/b;"), "is taken"),
         (|it| rename_class(it, "La/a;", "Ljava/lang/String;"), "is taken"),
         (|it| rename_class(it, "La/z;", "La/y;"), "no class a.z"),

@@ -178,6 +178,20 @@ fn a_class_leaves_its_package_only_if_it_needs_none_of_it() {
 }
 
 #[test]
+fn a_private_namesake_in_a_superclass_ties_no_class_to_its_package() {
+    let parent = ".class public Lb/Kept;\n.super Ljava/lang/Object;\n.field private static count:J".to_owned();
+    let heir = |name: &str| {
+        let class = user("sget v0, Lapp/User;->count:I") + "\n.field private static count:I";
+        class.replace("Ljava/lang/Object;", "Lb/Kept;").replace("Lapp/User;", name)
+    };
+    let case = Case::of_code(&[dex(&[parent.clone(), heir("La/a;")])], &[dex(&[parent, heir("Lb/a;")])]);
+    assert_eq!(
+        renamed(&with_mappings(case, "app.User -> a.a:\n", "app.User -> b.a:\n"))["Lb/a;"]["descriptor"],
+        "La/a;"
+    );
+}
+
+#[test]
 fn lambdas_are_paired_by_their_content() {
     let lambda = |name: &str, text: &str| class(name, text).replace(".class public", ".class public synthetic");
     let mapping = |count: usize| {
@@ -234,7 +248,8 @@ fn names_stay_if_a_dex_that_the_app_loads_is_linked_against_them() {
 #[test]
 fn a_method_is_unchanged_whichever_table_gives_its_lines() {
     let changed = |lines: &str| {
-        let version = |lines: &str, text: &str| [dex(&[user(lines), class("app.Bug", text)])];
+        let version =
+            |lines: &str, text: &str| [dex(&[user(lines), class("app.Bug", text), class("app.Marker", "~~R8{}")])];
         Case::of_code(&version(".line 1\nconst/4 v0, 0\n.line 2\nconst/4 v0, 1", "bad"), &version(lines, "good"))
             .made()
             .report

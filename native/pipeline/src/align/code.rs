@@ -1,7 +1,7 @@
 //! Decides how far the fix's code can be aligned with the base's.
 
 use hotpatch_app::apk::{Apk, DexFile, EntryChange, Role, Scope};
-use hotpatch_app::code::{Classes, OriginalNames};
+use hotpatch_app::code::{Classes, OriginalNames, is_from_r8};
 use hotpatch_app::{Pair, Result};
 use hotpatch_dex::Section;
 use hotpatch_dex::names::element_type;
@@ -22,7 +22,7 @@ pub(super) fn align(opened: &Opened<'_>, entries: &[EntryChange<'_>]) -> Result<
     let mut aligned = if can_align_names(opened)? { names(opened, &base)? } else { AlignedNames::default() };
 
     let untouched = changed.into_iter().filter(|file| aligned.drafts.iter().all(|it| it.path() != file.path()));
-    let files: Vec<&DexFile> = aligned.drafts.iter().chain(untouched).collect();
+    let files: Vec<&DexFile> = aligned.drafts.iter().chain(untouched).filter(|file| is_from_r8(file)).collect();
     let drafts = files.into_par_iter().with_max_len(1).filter_map(|file| reuse_line_tables(file, &base).transpose());
     let drafts = drafts.collect::<Result<_>>()?;
     replace_drafts(&mut aligned.drafts, drafts);

@@ -25,7 +25,9 @@ pub fn verify(patches: &Patches, changes: &Changes<'_>, rewrites: &Rewrites) -> 
         device.ark()?;
         patches.others.iter().try_for_each(|other| holds_the_same(other, &patches.to_ship))
     };
-    verdict().map_err(|Fault(reason)| Error::Unverified(reason))
+    let way_round =
+        if rewrites.alignment.is_empty() { "" } else { " (--no-align, or dex.align = false, may get round this)" };
+    verdict().map_err(|Fault(reason)| Error::Unverified(reason + way_round))
 }
 
 fn holds_the_same(form: &Archive, verified: &Archive) -> Verdict {

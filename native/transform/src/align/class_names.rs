@@ -37,7 +37,7 @@ pub(super) fn choose<'a>(
     let mut given = Given::new(fix, &outers, ties);
     pinned.iter().for_each(|&it| given.give(it, fix.class(it).descriptor.into()));
     // Outer classes come first, and at each depth those with a wish.
-    let mut order: Vec<Number> = fix.numbers().collect();
+    let mut order: Vec<Number> = fix.numbers().filter(|it| !pinned.contains(it)).collect();
     order.sort_by_cached_key(|&it| (outwards(it).count(), wishes[it as usize].is_none()));
     for number in order {
         let (own, outer) = (fix.class(number).descriptor, outers[number as usize]);

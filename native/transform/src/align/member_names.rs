@@ -8,6 +8,8 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use hotpatch_app::code::is_short;
+use hotpatch_dex::Section;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class_names::spare_names;
@@ -39,7 +41,7 @@ struct Chooser<'p, 'a> {
     families: Vec<Family<'a>>,
     family_of: FxHashMap<MemberName<'a>, usize>,
     /// By class and section, the names that have been given out.
-    given: FxHashMap<(Number, hotpatch_dex::Section), FxHashSet<Cow<'a, [u8]>>>,
+    given: FxHashMap<(Number, Section), FxHashSet<Cow<'a, [u8]>>>,
 }
 
 /// The members whose names change.
@@ -147,7 +149,7 @@ impl<'a> Chooser<'_, 'a> {
         let is_virtual = |it: &MemberName<'_>| {
             self.fix.class(it.class).members_named(it.section, it.name).iter().any(|it| it.is_virtual)
         };
-        let wish = wish.filter(|name| hotpatch_app::code::is_short(name) || !members.iter().any(is_virtual));
+        let wish = wish.filter(|name| is_short(name) || !members.iter().any(is_virtual));
         let is_pinned = members.iter().any(|&member| self.is_pinned(member));
         self.family_of.extend(members.iter().map(|&member| (member, self.families.len())));
         self.families.push(Family { members, relatives, is_pinned, wish, name: Some(first.name.into()) });

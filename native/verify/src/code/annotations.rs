@@ -38,9 +38,10 @@ struct Key {
 pub(super) struct Annotations(Vec<(Key, Value)>);
 
 impl Annotations {
-    /// Less what an app with this `target_sdk` cannot see.
-    pub fn read(symbols: &Symbols<'_>, class: &ClassDef, target_sdk: u32) -> Verdict<Self> {
-        let mut reader = Reader { symbols, class: symbols.dex.descriptor(class.class), target_sdk, found: Vec::new() };
+    /// Less what an app with this `target_sdk` cannot see. `is_aligned` is whether the fix's classes were renamed.
+    pub fn read(symbols: &Symbols<'_>, class: &ClassDef, target_sdk: u32, is_aligned: bool) -> Verdict<Self> {
+        let mut reader =
+            Reader { symbols, class: symbols.dex.descriptor(class.class), target_sdk, is_aligned, found: Vec::new() };
         if class.annotations != 0 {
             reader.directory(class.annotations)?;
         }
@@ -60,6 +61,7 @@ struct Reader<'a> {
     symbols: &'a Symbols<'a>,
     class: &'a [u8],
     target_sdk: u32,
+    is_aligned: bool,
     found: Vec<(Key, Value)>,
 }
 
@@ -102,9 +104,12 @@ impl<'a> Reader<'a> {
             let key = Key { place, annotation_type: self.symbols.get(Section::Types, type_index)?, visibility };
             let is_unseen = matches!(place, Place::Class | Place::Method(_))
                 && is_unseen_annotation(visibility, self.symbols.dex.descriptor(type_index), self.target_sdk);
-            if !is_unseen {
-                self.found.push((key, self.respelt(place, whole, item)?));
-            }
+            let value = match self.is_aligned {
+                _ if is_unseen => continue,
+                true => self.respelt(place, whole, item)?,
+                false => Value::annotation(self.symbols, &mut item, 0)?,
+            };
+            self.found.push((key, value));
         }
         Ok(())
     }

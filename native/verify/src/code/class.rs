@@ -68,7 +68,9 @@ impl<'a> ClassComparer<'a> {
         require(source_file(symbols.patched, &own) == source_file(symbols.fix, &wanted), || {
             "it has another source file".into()
         })?;
-        let annotations = |symbols: &Symbols<'_>, def: &ClassDef| Annotations::read(symbols, def, self.target_sdk);
+        let annotations = |symbols: &Symbols<'_>, def: &ClassDef| {
+            Annotations::read(symbols, def, self.target_sdk, self.names.fix.aligns_classes())
+        };
         require(annotations(symbols.patched, &own)?.agree(&annotations(symbols.fix, &wanted)?, numbers), || {
             "it has other annotations".into()
         })?;

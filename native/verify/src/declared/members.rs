@@ -8,7 +8,7 @@ use hotpatch_dex::{Dex, Section, access};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::members_of;
+use super::{members_of, types};
 use crate::fault::{Verdict, require};
 use crate::names::{MemberNames, Names};
 
@@ -86,12 +86,4 @@ fn verify_ids(file: &DexFile, fix: &Classes<'_>, names: &Names<'_>) -> Verdict {
         }
     }
     Ok(())
-}
-
-fn types<'a>(dex: &Dex<'a>, section: Section, index: u32) -> Vec<&'a [u8]> {
-    let kind = dex.member_id(section, index).kind;
-    match section {
-        Section::Fields => vec![dex.descriptor(kind)],
-        _ => dex.parameters(kind).chain([dex.return_type(kind)]).map(|it| dex.descriptor(it)).collect(),
-    }
 }

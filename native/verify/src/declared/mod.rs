@@ -9,8 +9,8 @@ use hotpatch_app::apk::Apk;
 use hotpatch_app::code::{Classes, Located};
 use hotpatch_app::loader::Loader;
 use hotpatch_app::resources::{Resources, full_name};
-use hotpatch_dex::Members;
 use hotpatch_dex::names::java_type;
+use hotpatch_dex::{Dex, Members, Section};
 use hotpatch_res::ResourceId;
 
 use crate::expectation::Expectation;
@@ -37,6 +37,15 @@ fn verify_names(base: &Apk, expected: &Expectation<'_>) -> Verdict {
 
 fn members_of(class: &Located<'_>) -> Verdict<Members> {
     Ok(Members::of_class(class.file.dex(), &class.file.dex().class_def(class.index))?)
+}
+
+/// The descriptors in the type of a field, or in the prototype of a method.
+fn types<'a>(dex: &Dex<'a>, section: Section, index: u32) -> Vec<&'a [u8]> {
+    let kind = dex.member_id(section, index).kind;
+    match section {
+        Section::Fields => vec![dex.descriptor(kind)],
+        _ => dex.parameters(kind).chain([dex.return_type(kind)]).map(|it| dex.descriptor(it)).collect(),
+    }
 }
 
 fn verify_supertypes(base: &Apk, expected: &Expectation<'_>) -> Verdict {

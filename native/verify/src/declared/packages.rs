@@ -4,11 +4,11 @@ use hotpatch_app::code::{Classes, Located};
 use hotpatch_dex::bytes::Cursor;
 use hotpatch_dex::code::CodeItem;
 use hotpatch_dex::names::{element_type, java_type, package};
-use hotpatch_dex::{Section, access};
+use hotpatch_dex::{Member, Section, access};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::members_of;
+use super::{members_of, types};
 use crate::fault::{Verdict, require};
 use crate::names::Names;
 
@@ -61,11 +61,17 @@ fn verify_accesses(class: &Located<'_>, fix: &Classes<'_>, names: &Names<'_>) ->
         let parted = |other: &Located<'_>| refusal(class, other, "part, though one needs the other's package");
         require(owner.access_flags() & access::PUBLIC != 0 || !is_parted(&owner), || parted(&owner))?;
         let Some(name) = member.map(|id| dex.string(id.name)) else { continue };
-        for holder in fix.superclasses(owner.descriptor()).filter(is_parted) {
-            let members = members_of(&holder)?;
-            let mut namesakes = members.of(section).filter(|it| holder.member_name(section, it.id) == name).peekable();
-            let is_hidden = namesakes.peek().is_some() && namesakes.all(|it| it.access_flags & access::PUBLIC == 0);
-            require(!is_hidden, || parted(&holder))?;
+        // Interfaces have only public members for other classes to find.
+        let may_hold = fix.superclasses(owner.descriptor()).any(|holder| is_parted(&holder));
+        for holder in fix.superclasses(owner.descriptor()).filter(|_| may_hold) {
+            let is_it = |it: &&Member| {
+                holder.member_name(section, it.id) == name
+                    && types(holder.file.dex(), section, it.id) == types(dex, section, index)
+            };
+            if let Some(found) = members_of(&holder)?.of(section).find(is_it) {
+                require(found.access_flags & access::PUBLIC != 0 || !is_parted(&holder), || parted(&holder))?;
+                break;
+            }
         }
     }
     Ok(())

@@ -6,8 +6,10 @@
 mod features;
 mod matching;
 
+use hotpatch_app::code::is_short;
 use hotpatch_app::{Pair, Result};
 use hotpatch_dex::{Section, access};
+use hotpatch_mapping::line::Member;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
@@ -146,8 +148,8 @@ fn member_features(class: &Class<'_>, features: &Features<'_, '_>) -> Result<Vec
 }
 
 /// The members whose names are R8's choice, each with its place among the class's members and its line of the mapping.
-pub(super) fn obfuscated_members<'a>(class: &Class<'a>) -> Vec<(usize, hotpatch_mapping::line::Member<'a>)> {
-    let (mut found, mut kept) = (Vec::<(usize, hotpatch_mapping::line::Member<'a>)>::new(), Vec::new());
+pub(super) fn obfuscated_members<'a>(class: &Class<'a>) -> Vec<(usize, Member<'a>)> {
+    let (mut found, mut kept) = (Vec::<(usize, Member<'a>)>::new(), Vec::new());
     let mut previous = None;
     for line in class.listing.into_iter().flat_map(|listing| listing.members()) {
         let key = Some((line.name, line.parameters, line.obfuscated));
@@ -170,5 +172,5 @@ pub(super) fn obfuscated_members<'a>(class: &Class<'a>) -> Vec<(usize, hotpatch_
 
 /// R8 may list a method that overrides one of Android's under the name of what it inlined there.
 fn may_be_r8_s(member: &Declared<'_>) -> bool {
-    !member.name.starts_with(b"<") && !(member.is_virtual && !hotpatch_app::code::is_short(member.name))
+    !member.name.starts_with(b"<") && (!member.is_virtual || is_short(member.name))
 }

@@ -103,7 +103,8 @@ impl<'a> Program<'a> {
 
     /// The class whose name, with a `$`, starts this one's. Reflection finds an inner class by such a name.
     pub fn outer(&self, class: &Class<'_>) -> Option<Number> {
-        let dollar = class.descriptor.iter().rposition(|&byte| byte == b'$')?;
+        let dollar = class.descriptor.iter().rposition(|byte| matches!(byte, b'$' | b'/'));
+        let dollar = dollar.filter(|&at| class.descriptor[at] == b'$')?;
         self.number(&[&class.descriptor[..dollar], b";"].concat())
     }
 
