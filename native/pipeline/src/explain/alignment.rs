@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use hotpatch_apk::Archive;
 use hotpatch_app::{Alignment, Result, Rewrites};
 use hotpatch_dex::names::text;
+use hotpatch_mapping::Mapping;
 use hotpatch_meta::{DEX_META, md5};
 use serde::{Deserialize, Serialize};
 
+use super::report::to_json;
 use crate::compare::Changes;
 use crate::open::{ALIGNMENT, patched_mapping_path, report_path};
 
@@ -33,20 +35,34 @@ impl AlignmentFile {
     }
 }
 
-pub(super) fn files(changes: &Changes<'_>, rewrites: &Rewrites, patch: &Archive) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-    let (request, mut files) = (changes.settings.request, Vec::new());
-    if changes.has_patched_mapping() {
-        let mapping = changes.settings.names.fix.mapping()?.renamed(&rewrites.renaming());
-        files.push((patched_mapping_path(request), mapping.write_patched().into_bytes()));
+/// Each with its path. A mapping is as large as the app, so its text is made only once the APKs are closed.
+#[derive(Default)]
+pub struct NameFiles {
+    mapping: Option<(PathBuf, Mapping)>,
+    alignment: Option<(PathBuf, AlignmentFile)>,
+}
+
+impl NameFiles {
+    pub(super) fn new(changes: &Changes<'_>, rewrites: &Rewrites, patch: &Archive) -> Result<Self> {
+        let (request, mut files) = (changes.settings.request, Self::default());
+        if changes.has_patched_mapping() {
+            let mapping = changes.settings.names.fix.mapping()?.renamed(&rewrites.renaming());
+            files.mapping = Some((patched_mapping_path(request), mapping));
+        }
+        if !rewrites.alignment.is_empty() {
+            let file = AlignmentFile {
+                format: AlignmentFile::FORMAT,
+                patch: AlignmentFile::digest_of(patch)?,
+                alignment: rewrites.alignment.clone(),
+                shared_supertypes: rewrites.shared_supertypes.iter().map(|it| text(it)).collect(),
+            };
+            files.alignment = Some((report_path(request, ALIGNMENT), file));
+        }
+        Ok(files)
     }
-    if !rewrites.alignment.is_empty() {
-        let file = AlignmentFile {
-            format: AlignmentFile::FORMAT,
-            patch: AlignmentFile::digest_of(patch)?,
-            alignment: rewrites.alignment.clone(),
-            shared_supertypes: rewrites.shared_supertypes.iter().map(|it| text(it)).collect(),
-        };
-        files.push((report_path(request, ALIGNMENT), serde_json::to_vec(&file).unwrap_or_default()));
+
+    pub fn contents(self) -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
+        let mapping = self.mapping.map(|(path, mapping)| (path, mapping.write_patched().into_bytes()));
+        mapping.into_iter().chain(self.alignment.map(|(path, file)| (path, to_json(&file))))
     }
-    Ok(files)
 }

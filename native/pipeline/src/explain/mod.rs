@@ -16,7 +16,6 @@ mod values;
 mod view;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use hotpatch_app::apk::Role;
 use hotpatch_app::finding::{Code, Finding};
@@ -24,7 +23,7 @@ use hotpatch_app::{Pair, Result, Rewrites};
 use hotpatch_delta::Runtime;
 use hotpatch_meta::{NEW_TINKER_ID, TINKER_ID};
 
-pub use self::alignment::AlignmentFile;
+pub use self::alignment::{AlignmentFile, NameFiles};
 pub use self::contents::Contents;
 pub use self::description::{Description, describe};
 pub use self::logs::log_of;
@@ -49,8 +48,7 @@ pub struct Explained {
     pub patches: Option<Patches>,
     /// The reports and Tinker's logs.
     pub documents: Vec<Document>,
-    /// The patched app's mapping and `alignment.json`, with their paths.
-    pub name_files: Vec<(PathBuf, Vec<u8>)>,
+    pub name_files: NameFiles,
     /// The entries of the patch to ship, unless the request skips reports.
     pub unpacked: BTreeMap<String, Vec<u8>>,
 }
@@ -116,14 +114,12 @@ fn with_patches(mut report: Report, patches: Patches, changes: &Changes<'_>, rew
     report.outputs =
         patches.all().map(|form| output(output_path(settings.request, form.label()), form.bytes())).collect();
     let (mut documents, mut unpacked) = (Vec::new(), BTreeMap::new());
-    let add_reports = || {
-        if !settings.request.skip_reports {
-            documents.extend(rendered(&report).into_iter().chain(tinker_logs(&report, &contents, changes.base)));
-            unpacked.extend(contents.files.into_iter().map(|(name, content)| (name.into(), content.into_owned())));
-        }
-    };
-    let ((), name_files) = rayon::join(add_reports, || alignment::files(changes, rewrites, &patches.to_ship));
-    Ok(Explained { report, patches: Some(patches), documents, name_files: name_files?, unpacked })
+    if !settings.request.skip_reports {
+        documents.extend(rendered(&report).into_iter().chain(tinker_logs(&report, &contents, changes.base)));
+        unpacked.extend(contents.files.into_iter().map(|(name, content)| (name.into(), content.into_owned())));
+    }
+    let name_files = NameFiles::new(changes, rewrites, &patches.to_ship)?;
+    Ok(Explained { report, patches: Some(patches), documents, name_files, unpacked })
 }
 
 fn without_files(report: Report, verdict: Verdict) -> Explained {
