@@ -70,6 +70,7 @@ fn code(seeds: &mut Seeds) {
         seeds.add("dex", &[&old, &new]);
         seeds.add("dex", &[&new, &old]);
         seeds.add("overlay_code", &[&new]);
+        seeds.add("rename", &[&new]);
         // The published Tinker reads only the older dex format.
         if !no_desugaring {
             for (old, new) in [(&old, &new), (&new, &old)] {
