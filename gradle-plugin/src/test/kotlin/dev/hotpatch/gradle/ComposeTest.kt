@@ -9,6 +9,7 @@ import org.junit.runner.RunWith
 import org.junit.runners.Parameterized
 
 private const val NEEDS_ANDROID_11 = "androidx.core.view.WindowInsetsAnimationCompat\$Impl30\$ProxyCallback -> "
+private const val LOADER_HELPERS = "com.tencent.tinker.loader.hotpatch."
 
 /** A project as Android Studio makes one: Kotlin scripts, a version catalog, two modules, Compose and coroutines. */
 @RunWith(Parameterized::class)
@@ -49,7 +50,8 @@ class ComposeTest(
         val total = "call=ex.shop.Probe#total"
         val seen = onArt(base, total, "install=$patch", total, "verify=$fix:$mapping:$patchedMapping")
         assertEquals(listOf("-12", "12"), seen.take(2))
-        assertEquals(onArt(fix, "verify=$fix"), seen.drop(2))
+        // The loader and its helpers stay the base's, so the names that the fix gave those helpers are never sent.
+        assertEquals(onArt(fix, "verify=$fix"), seen.drop(2).filterNot { it.startsWith("failed $LOADER_HELPERS") })
         // This class extends one of Android 11, so ART of Android 10 rejects it in any build. No app loads it there.
         val tooNew = mapping.useLines { lines -> lines.first { it.startsWith(NEEDS_ANDROID_11) } }
         val excused = "rejected ${tooNew.substringAfter(" -> ").removeSuffix(":")}"
