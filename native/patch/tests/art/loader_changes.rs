@@ -197,6 +197,20 @@ fn a_default_method_that_the_application_inherits_runs_from_the_base() {
 }
 
 #[test]
+fn before_android_7_the_application_forwards_to_the_base_s_default_method() {
+    let source = "public interface Source extends java.util.concurrent.Callable<Object> {
+        default Object call() { return 8; } }";
+    // The second caller names no class of the app.
+    for receiver in ["App", "java.util.concurrent.Callable<?>"] {
+        let base = app(&format!("(({receiver}) context).call()")).application("implements Source", "");
+        let base = changed(base.class("ex.Source", source), |app| app.min_sdk = 21);
+        let case = Case::new(&base, &mended(&base).replacing("return 8", "return 9"));
+        case.assert_prevents(Code::LoaderChanged, "ex.App", "good 8");
+        Case::new(&base, &mended(&base)).assert_behaves_as_the_fix(&[RUN], &["good 8"]);
+    }
+}
+
+#[test]
 fn before_android_7_the_annotations_of_a_class_that_loads_before_the_patch_are_held() {
     let tag = "@java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) public @interface Tag { int value(); }";
     let early = "protected void attachBaseContext(Context base) { Tool.early(); super.attachBaseContext(base); }";

@@ -115,12 +115,10 @@ impl<'a> Checker<'_, 'a> {
                 _ => {}
             }
         }
-        // A method that only the compiler calls is compared where it is called.
-        let is_called_by_name = |method: &Method<'_>| !method.is(access::SYNTHETIC) || method.is(access::BRIDGE);
         let may_differ_within = !is_same_source && (self.has_edited_dependency || !differences.is_empty());
         for methods in by_selector(class.try_map(|class| class.methods())?)?
             .into_iter()
-            .filter(|methods| is_called_by_name(&methods.base))
+            .filter(|methods| self.is_called_by_name(methods.base))
         {
             if recompiled.contains(&methods.base.member.id) || may_differ_within {
                 edits.extend(self.check_method(methods, name, found)?);
@@ -159,6 +157,20 @@ impl<'a> Checker<'_, 'a> {
         Ok(())
     }
 
+    /// Whether code outside the loader may call it. A compiler's other methods are compared where they are called.
+    fn is_called_by_name(&self, method: Method<'a>) -> bool {
+        // Before Android 7 a class gets such a method for each default method that it inherits. Lambdas have a `$`.
+        let is_virtual = !method.is(access::STATIC) && !method.is(access::PRIVATE) && method.name() != b"<init>";
+        let forwards = is_virtual && !method.name().contains(&b'$');
+        !method.is(access::SYNTHETIC) || method.is(access::BRIDGE) || forwards || self.is_called_by_patch(method)
+    }
+
+    fn is_called_by_patch(&self, method: Method<'a>) -> bool {
+        let crossings = self.crossings.into_iter().flat_map(Crossings::all);
+        let calls = crossings.filter(|crossing| crossing.used.section == Section::Methods);
+        calls.filter_map(|call| call.in_base).any(|(class, member)| Method { class, member }.key() == method.key())
+    }
+
     /// The methods that a loader class inherits from the app's other classes, and that may be called on its objects.
     fn inherited(&self, class: Pair<Located<'a>>) -> Result<Vec<Pair<Method<'a>>>> {
         let lists = self.apps.zip(class).try_map(|(app, class)| app.virtual_methods(class))?;
@@ -167,12 +179,10 @@ impl<'a> Checker<'_, 'a> {
         let mut called = Vec::new();
         for methods in found {
             let Pair { base, .. } = methods;
-            let by_patch = self.crossings.into_iter().flat_map(Crossings::all).filter_map(|crossing| crossing.in_base);
-            let mut by_patch = by_patch.map(|(class, member)| Method { class, member }.key());
             let by_loader =
                 self.code.reach.runs.iter().any(|run| run.uses.iter().any(|used| calls(run.method, used, base)));
             let by_platform = !base.class.is_interface() || !self.apps.base.platform_supertypes(base.class)?.is_empty();
-            called.extend((by_platform || by_loader || by_patch.any(|key| key == base.key())).then_some(methods));
+            called.extend((by_platform || by_loader || self.is_called_by_patch(base)).then_some(methods));
         }
         Ok(called)
     }

@@ -69,7 +69,7 @@ fn run(seed: u64) -> Outcome {
 
 #[test]
 fn a_patched_program_behaves_as_its_fix_or_the_fix_is_refused() {
-    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| "0..24,269".into());
+    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| "0..23,103,269".into());
     let number = |text: &str| text.parse::<u64>().expect("HOTPATCH_SEEDS is like 0..1000,1234");
     let seeds = seeds.split(',').flat_map(|part| match part.split_once("..") {
         Some((first, end)) => number(first)..number(end),
