@@ -95,6 +95,13 @@ impl Members {
         self.lists().into_iter().filter(move |(kind, _)| *kind == section).flat_map(|(_, members)| members)
     }
 
+    /// Each member with its section, and whether it is a virtual method.
+    pub fn each(&self) -> impl Iterator<Item = (Section, &Member, bool)> {
+        let fields = self.of(Section::Fields).map(|field| (Section::Fields, field, false));
+        let direct = self.direct_methods.iter().map(|method| (Section::Methods, method, false));
+        fields.chain(direct).chain(self.virtual_methods.iter().map(|method| (Section::Methods, method, true)))
+    }
+
     pub fn lists(&self) -> [(Section, &[Member]); 4] {
         [
             (Section::Fields, &self.static_fields),

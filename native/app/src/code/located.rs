@@ -51,7 +51,8 @@ impl<'a> Located<'a> {
     }
 
     pub fn members(&self) -> Result<Members> {
-        self.class()?.members().map_err(|error| self.file.damaged(error))
+        let dex = self.file.dex();
+        Members::of_class(dex, &dex.class_def(self.index)).map_err(|error| self.file.damaged(error))
     }
 
     pub fn member_name(&self, section: Section, id: u32) -> &'a [u8] {

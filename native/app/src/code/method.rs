@@ -1,5 +1,7 @@
 //! A method, with the class that defines it.
 
+use hotpatch_dex::bytes::Cursor;
+use hotpatch_dex::code::CodeItem;
 use hotpatch_dex::{Dex, Fingerprint, Member, Section};
 
 use super::located::Located;
@@ -46,6 +48,12 @@ impl<'a> Method<'a> {
 
     pub fn has_code(&self) -> bool {
         self.member.code != 0
+    }
+
+    /// `None` for an abstract or native method.
+    pub fn code(&self) -> Result<Option<CodeItem<'a>>> {
+        let read = || CodeItem::read(&mut Cursor::new(self.dex().data(), self.member.code as usize));
+        self.has_code().then(read).transpose().map_err(|error| self.class.file.damaged(error))
     }
 
     pub fn is_initialiser(&self) -> bool {

@@ -211,6 +211,33 @@ fn before_android_7_the_application_forwards_to_the_base_s_default_method() {
 }
 
 #[test]
+fn a_changed_default_argument_of_a_loader_method_is_refused() {
+    // Kotlin keeps default arguments in a synthetic method, which Java cannot write.
+    let with_default = |app: TinkerApp, default: u8| {
+        let loader = format!(
+            ".class public Lex/Boot; .super Ljava/lang/Object;
+             .method public static synthetic size$default()I .registers 1
+                 const/16 v0, {default}
+                 return v0
+             .end method"
+        );
+        let caller = ".class public Lex/Caller; .super Ljava/lang/Object;
+             .method public static size()I .registers 1
+                 invoke-static {}, Lex/Boot;->size$default()I
+                 move-result v0
+                 return v0
+             .end method";
+        changed(app, |app| app.further_dex = Some(hotpatch_testkit::smali(21, &[&loader, caller])))
+    };
+    let base = with_default(app(r#"Class.forName("ex.Caller").getMethod("size").invoke(null)"#), 8);
+    let case = |default| {
+        Case::new(&base, &with_default(mended(&base), default)).with(|it| it.dex.loader = vec!["ex.Boot".into()])
+    };
+    case(9).assert_prevents(Code::LoaderChanged, "ex.Boot", "good 8");
+    case(8).assert_behaves_as_the_fix(&[RUN], &["good 8"]);
+}
+
+#[test]
 fn before_android_7_the_annotations_of_a_class_that_loads_before_the_patch_are_held() {
     let tag = "@java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) public @interface Tag { int value(); }";
     let early = "protected void attachBaseContext(Context base) { Tool.early(); super.attachBaseContext(base); }";

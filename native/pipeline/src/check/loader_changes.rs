@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use hotpatch_app::code::{Classes, Located, Method, OriginalNames, has_made_up_name, is_anonymous, is_shrunk};
+use hotpatch_app::code::{
+    Classes, Located, Method, MethodKey, OriginalNames, has_made_up_name, is_anonymous, is_shrunk,
+};
 use hotpatch_app::finding::{Code, Finding};
 use hotpatch_app::loader::{is_loader_helper, is_tinker_s, runtime};
 use hotpatch_app::{Pair, Result};
@@ -43,6 +45,7 @@ pub(super) fn compare<'a>(
         apps,
         names,
         crossings,
+        called_by_patch: crossings.into_iter().flat_map(Crossings::called_methods).collect(),
         is_same_release: releases.agree() && releases.base != Runtime::Any,
         has_edited_dependency: edited.iter().any(|name| code.reach.contains(name) || is_loader_helper(name)),
         edited,
@@ -79,6 +82,7 @@ struct Checker<'c, 'a> {
     apps: Pair<&'c Classes<'a>>,
     names: Pair<&'c OriginalNames<'c>>,
     crossings: Option<&'c Crossings<'a>>,
+    called_by_patch: FxHashSet<MethodKey<'a>>,
     is_same_release: bool,
     /// The base's classes that the fix lacks, or in which it behaves otherwise.
     edited: FxHashSet<&'a [u8]>,
@@ -166,9 +170,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn is_called_by_patch(&self, method: Method<'a>) -> bool {
-        let crossings = self.crossings.into_iter().flat_map(Crossings::all);
-        let calls = crossings.filter(|crossing| crossing.used.section == Section::Methods);
-        calls.filter_map(|call| call.in_base).any(|(class, member)| Method { class, member }.key() == method.key())
+        self.called_by_patch.contains(&method.key())
     }
 
     /// The methods that a loader class inherits from the app's other classes, and that may be called on its objects.

@@ -6,10 +6,10 @@ use hotpatch_dex::Section;
 use hotpatch_dex::draft::{Editor, renamed_types};
 use hotpatch_dex::spelling::{SIGNATURE, SpeltAnnotation, respell_signature};
 use hotpatch_mapping::{RenamedClass, Renaming};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::program::FileDefinitions;
-use super::program::{MemberName, Program};
+use super::program::{Definitions, FileDefinitions, MemberName, Program};
 
 /// `classes` has a descriptor for each. Every name is one that a mapping spells, and so is UTF-8.
 pub(super) fn declare(fix: &Program<'_>, classes: Vec<Vec<u8>>, members: Vec<(MemberName<'_>, Vec<u8>)>) -> Renaming {
@@ -26,18 +26,27 @@ pub(super) fn declare(fix: &Program<'_>, classes: Vec<Vec<u8>>, members: Vec<(Me
     names
 }
 
-/// `None` if nothing in the file changes.
-pub(super) fn draft(
-    fix: &Program<'_>,
-    file: &DexFile,
-    definitions: &FileDefinitions,
-    alignment: &Alignment,
-) -> Result<Option<DexFile>> {
-    let dex = file.dex();
-    let descriptors: FxHashMap<&[u8], &[u8]> = alignment.names.descriptors().collect();
+/// One for each file in which something changes.
+pub(super) fn drafts(fix: &Program<'_>, definitions: &Definitions, alignment: &Alignment) -> Result<Vec<DexFile>> {
+    let renames = Renames {
+        alignment,
+        descriptors: alignment.names.descriptors().collect(),
+        by_number: fix.classes.iter().map(|class| alignment.names.get(class.descriptor)).collect(),
+    };
+    let files = fix.files.par_iter().zip(&definitions.files);
+    files.filter_map(|(file, definitions)| draft(file.file, definitions, &renames).transpose()).collect()
+}
+
+/// An alignment, indexed for looking up.
+struct Renames<'a> {
+    alignment: &'a Alignment,
+    descriptors: FxHashMap<&'a [u8], &'a [u8]>,
+    by_number: Vec<Option<&'a RenamedClass>>,
+}
+
+fn draft(file: &DexFile, definitions: &FileDefinitions, renames: &Renames<'_>) -> Result<Option<DexFile>> {
+    let (dex, Renames { alignment, descriptors, by_number }) = (file.dex(), renames);
     let types = renamed_types(dex, |descriptor| descriptors.get(descriptor).map(|it| it.to_vec()));
-    let by_number: Vec<Option<&RenamedClass>> =
-        fix.classes.iter().map(|it| alignment.names.get(it.descriptor)).collect();
     let new_name = |section: Section, index: u32| {
         let renamed =
             by_number[definitions[section][index as usize]?.class as usize]?.members(section == Section::Methods);

@@ -5,11 +5,10 @@ use std::collections::hash_map::Entry;
 
 use hotpatch_app::Result;
 use hotpatch_app::apk::DexFile;
-use hotpatch_app::code::{Classes, Located};
-use hotpatch_dex::bytes::Cursor;
+use hotpatch_app::code::{Classes, Located, Method};
 use hotpatch_dex::code::CodeItem;
 use hotpatch_dex::draft::Editor;
-use hotpatch_dex::{LineTable, Member, Members, Section};
+use hotpatch_dex::{LineTable, Section};
 use rustc_hash::FxHashMap;
 
 use super::program::types;
@@ -22,13 +21,13 @@ pub fn reuse_line_tables(file: &DexFile, base: &Classes<'_>) -> Result<Option<De
         let in_base = methods(base)?;
         for (name, method) in methods(fix)? {
             let namesakes = &in_base[in_base.partition_point(|it| it.0 < name)..];
-            let has_its_types = |other: &Member| prototype(base, other).eq(prototype(fix, &method));
-            let Some((_, twin)) = namesakes.iter().take_while(|it| it.0 == name).find(|it| has_its_types(&it.1)) else {
+            let has_its_types = |other: Method<'_>| prototype(other).eq(prototype(method));
+            let Some((_, twin)) = namesakes.iter().take_while(|it| it.0 == name).find(|it| has_its_types(it.1)) else {
                 continue;
             };
-            let (code, base_s) = (code_of(fix, &method)?, code_of(base, twin)?);
+            let (Some(code), Some(base_s)) = (method.code()?, twin.code()?) else { continue };
             if let Some(table) = tables.equivalent(fix.file, &code, base.file, base_s.debug_info())? {
-                reused.push((method.code, table));
+                reused.push((method.member.code, table));
             }
         }
     }
@@ -40,22 +39,15 @@ pub fn reuse_line_tables(file: &DexFile, base: &Classes<'_>) -> Result<Option<De
     file.edited(editor.finish()).map(Some)
 }
 
-/// Those with code, by name.
-fn methods<'a>(class: Located<'a>) -> Result<Vec<(&'a [u8], Member)>> {
-    let dex = class.file.dex();
-    let members = Members::of_class(dex, &dex.class_def(class.index)).map_err(|error| class.file.damaged(error))?;
-    let with_code = members.of(Section::Methods).filter(|method| method.code != 0);
-    let mut named: Vec<_> = with_code.map(|&method| (class.member_name(Section::Methods, method.id), method)).collect();
+/// Sorted by name.
+fn methods(class: Located<'_>) -> Result<Vec<(&[u8], Method<'_>)>> {
+    let mut named: Vec<_> = class.methods()?.into_iter().map(|method| (method.name(), method)).collect();
     named.sort_by_key(|it| it.0);
     Ok(named)
 }
 
-fn prototype<'a>(class: Located<'a>, method: &Member) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-    types(class.file.dex(), Section::Methods, class.file.dex().member_id(Section::Methods, method.id).kind)
-}
-
-fn code_of<'a>(class: Located<'a>, method: &Member) -> Result<CodeItem<'a>> {
-    CodeItem::read(&mut Cursor::new(class.file.dex().data(), method.code as usize)).map_err(|it| class.file.damaged(it))
+fn prototype<'a>(method: Method<'a>) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+    types(method.dex(), Section::Methods, method.dex().member_id(Section::Methods, method.member.id).kind)
 }
 
 /// Each is read once, by its file and its offset.

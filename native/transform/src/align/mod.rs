@@ -16,7 +16,6 @@ mod ties;
 use hotpatch_app::apk::DexFile;
 use hotpatch_app::{Alignment, Pair, Result};
 use hotpatch_mapping::Renaming;
-use rayon::prelude::*;
 
 pub use self::lines::reuse_line_tables;
 use self::pairing::Counterparts;
@@ -32,7 +31,8 @@ pub struct AlignedNames {
 }
 
 pub fn align_names(builds: Pair<Build<'_>>) -> Result<AlignedNames> {
-    let programs = builds.try_map_in_parallel(Program::read)?;
+    let Pair { base, fix } = builds.try_map_in_parallel(Program::read)?;
+    let programs = Pair { base, fix: fix.with_scopes() };
     let (programs, fix) = (programs.as_ref(), &programs.fix);
     let (counterparts, definitions) = rayon::join(|| Counterparts::find(programs), || Definitions::of(fix));
     let (counterparts, definitions) = (counterparts?, definitions);
@@ -47,9 +47,7 @@ pub fn align_names(builds: Pair<Build<'_>>) -> Result<AlignedNames> {
         names = apply::declare(fix, classes, members);
     }
     let alignment = Alignment { names, source_file: source_file(programs) };
-    let drafts = fix.files.par_iter().zip(&definitions.files);
-    let drafts = drafts.filter_map(|(file, ids)| apply::draft(fix, file.file, ids, &alignment).transpose());
-    Ok(AlignedNames { drafts: drafts.collect::<Result<_>>()?, alignment })
+    Ok(AlignedNames { drafts: apply::drafts(fix, &definitions, &alignment)?, alignment })
 }
 
 /// The one source file that R8 gave to all of the fix's classes, and that of the base's, if the two differ.

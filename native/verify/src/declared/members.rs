@@ -33,23 +33,19 @@ fn verify_class(class: &Located<'_>, fix: &Classes<'_>, rewrites: &Rewrites, ren
     })?;
     for owner in fix.with_supertypes(class.descriptor()) {
         let declared = rewrites.alignment.names.get(owner.descriptor());
-        for (list, (section, members)) in members_of(&owner)?.lists().into_iter().enumerate() {
-            for member in members {
-                let name = owner.member_name(section, member.id);
-                let rule = |holds: bool, why: &str| require(holds, || refusal(class.descriptor(), name, why));
-                let Some(&new) = renamed.get(&(section, name)) else {
-                    rule(!new_names.contains(&(section, name)), "another would take its name")?;
-                    continue;
-                };
-                let own =
-                    declared.and_then(|it| it.members(section == Section::Methods).get(str::from_utf8(name).ok()?));
-                rule(own.is_some_and(|own| own.as_bytes() == new), "it would part from another of its name")?;
-                rule(section == Section::Fields || member.access_flags & access::NATIVE == 0, "it is native")?;
-                rule(owner.access_flags() & access::ANNOTATION == 0, "annotations spell its name")?;
-                let is_virtual = list == 3;
-                let may_be_android_s = |name: &[u8]| name.starts_with(b"<") || (is_virtual && !is_short(name));
-                rule(!may_be_android_s(name) && !may_be_android_s(new), "Android may know it by name")?;
-            }
+        for (section, member, is_virtual) in members_of(&owner)?.each() {
+            let name = owner.member_name(section, member.id);
+            let rule = |holds: bool, why: &str| require(holds, || refusal(class.descriptor(), name, why));
+            let Some(&new) = renamed.get(&(section, name)) else {
+                rule(!new_names.contains(&(section, name)), "another would take its name")?;
+                continue;
+            };
+            let own = declared.and_then(|it| it.members(section == Section::Methods).get(str::from_utf8(name).ok()?));
+            rule(own.is_some_and(|own| own.as_bytes() == new), "it would part from another of its name")?;
+            rule(section == Section::Fields || member.access_flags & access::NATIVE == 0, "it is native")?;
+            rule(owner.access_flags() & access::ANNOTATION == 0, "annotations spell its name")?;
+            let may_be_android_s = |name: &[u8]| name.starts_with(b"<") || (is_virtual && !is_short(name));
+            rule(!may_be_android_s(name) && !may_be_android_s(new), "Android may know it by name")?;
         }
     }
     Ok(())

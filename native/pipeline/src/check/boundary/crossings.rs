@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use hotpatch_app::Result;
-use hotpatch_app::code::{Classes, Located, Method};
+use hotpatch_app::code::{Classes, Located, Method, MethodKey};
 use hotpatch_app::finding::{Code, Finding};
 use hotpatch_dex::{Fingerprint, Member, Section, Use, access};
 
@@ -27,6 +27,12 @@ pub struct Crossings<'a>(BTreeMap<(Fingerprint, bool), Crossing<'a>>);
 impl<'a> Crossings<'a> {
     pub fn all(&self) -> impl Iterator<Item = &Crossing<'a>> {
         self.0.values()
+    }
+
+    /// The base's methods that the patched code calls.
+    pub fn called_methods(&self) -> impl Iterator<Item = MethodKey<'a>> {
+        let calls = self.all().filter(|crossing| crossing.used.section == Section::Methods);
+        calls.filter_map(|call| call.in_base).map(|(class, member)| Method { class, member }.key())
     }
 
     pub fn contains(&self, fingerprint: Fingerprint) -> bool {

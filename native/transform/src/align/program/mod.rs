@@ -4,11 +4,10 @@ mod definitions;
 
 use hotpatch_app::Result;
 use hotpatch_app::apk::{Apk, DexFile};
-use hotpatch_app::code::{Classes, Located};
-use hotpatch_dex::bytes::Cursor;
+use hotpatch_app::code::{Classes, Located, Method};
 use hotpatch_dex::code::CodeItem;
 use hotpatch_dex::names::{element_type, java_type};
-use hotpatch_dex::{ClassDef, Dex, Member, Members, Section, access};
+use hotpatch_dex::{ClassDef, Dex, Member, Section, access};
 use hotpatch_mapping::{Listing, Mapping};
 use rustc_hash::FxHashMap;
 
@@ -54,7 +53,7 @@ pub(crate) struct Class<'a> {
     pub listing: Option<Listing<'a>>,
     /// Fields before methods, each by name.
     pub members: Vec<Declared<'a>>,
-    /// Itself, and then all of its supertypes that the app defines.
+    /// Itself, and then all of its supertypes that the app defines. Only the fix's classes have it.
     pub scope: Vec<Number>,
     has_original_name: bool,
 }
@@ -77,11 +76,15 @@ impl<'a> Program<'a> {
         };
         let files = build.classes.files.iter().map(file).collect();
         let classes = all.iter().map(|&located| Class::read(located, build)).collect::<Result<_>>()?;
-        let mut program = Self { files, classes, numbers };
-        for number in program.numbers() {
-            program.classes[number as usize].scope = program.scope_of(number);
+        Ok(Self { files, classes, numbers })
+    }
+
+    /// Fills in each [`Class::scope`].
+    pub fn with_scopes(mut self) -> Self {
+        for number in self.numbers() {
+            self.classes[number as usize].scope = self.scope_of(number);
         }
-        Ok(program)
+        self
     }
 
     pub fn numbers(&self) -> std::ops::Range<Number> {
@@ -129,17 +132,13 @@ impl<'a> Class<'a> {
         let (def, descriptor) = (dex.class_def(located.index), located.descriptor());
         let name = java_type(descriptor);
         let listing = build.mapping.listing(&name).filter(|_| str::from_utf8(descriptor).is_ok());
-        let lists = Members::of_class(dex, &def).map_err(|error| located.file.damaged(error))?;
-        let mut members = Vec::with_capacity(lists.lists().iter().map(|(_, list)| list.len()).sum());
-        for (place, (section, list)) in lists.lists().into_iter().enumerate() {
-            let name = |member: &Member| located.member_name(section, member.id);
-            members.extend(list.iter().map(|it| Declared {
-                section,
-                name: name(it),
-                member: *it,
-                is_virtual: place == 3,
-            }));
-        }
+        let declared = |(section, &member, is_virtual): (Section, &Member, bool)| Declared {
+            section,
+            name: located.member_name(section, member.id),
+            member,
+            is_virtual,
+        };
+        let mut members: Vec<_> = located.members()?.each().map(declared).collect();
         members.sort_by_key(|it| (it.section, it.name));
         Ok(Self {
             located,
@@ -181,8 +180,7 @@ impl<'a> Class<'a> {
     }
 
     pub fn code(&self, method: &Declared<'_>) -> Result<Option<CodeItem<'a>>> {
-        let read = || CodeItem::read(&mut Cursor::new(self.dex().data(), method.member.code as usize));
-        (method.member.code != 0).then(read).transpose().map_err(|error| self.located.file.damaged(error))
+        Method { class: self.located, member: method.member }.code()
     }
 }
 
