@@ -58,6 +58,8 @@ impl Jvm {
         let mut java = Command::new("java");
         // The JVM logs to standard output by default, which carries the replies.
         java.args(["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Xlog:disable", "-Dfile.encoding=UTF-8"]);
+        // A long run fills the small code cache of that tier, and the JVM then warns.
+        java.args(["-XX:+DisplayVMOutputToStderr", "-XX:ReservedCodeCacheSize=256m"]);
         java.arg(format!("-Dhotpatch.aapt2={}", crate::aapt2().display()));
         java.arg(generator).arg("-cp").arg(java_classpath()).args(["hotpatch.testkit.Main", "serve"]);
         let attempt = java.env("LC_ALL", "C.UTF-8").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
