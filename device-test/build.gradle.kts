@@ -31,7 +31,8 @@ fun appUnder(robolectric: String): FileCollection {
     val sample = rootDir.resolve("sample-app/build/intermediates")
     val compiled =
         files(
-            rootDir.resolve("runtime/overlay/build/intermediates/javac/release/compileReleaseJavaWithJavac/classes"),
+            fileTree(rootDir.resolve("gradle-plugin/build/runtime")) { include("*.jar") },
+            sample.resolve("javac/shipped/compileShippedJavaWithJavac/classes"),
             sample.resolve("built_in_kotlinc/shipped/compileShippedKotlin/classes"),
             sample.resolve("compile_and_runtime_r_class_jar/shipped/processShippedResources/R.jar"),
         ).builtBy(":sample-app:assembleShipped")
@@ -98,7 +99,7 @@ tasks.withType<Test>().configureEach {
 
 tasks.test {
     dependsOn(robolectricJars)
-    exclude("**/Overlay*Test.class", "**/*OnArtTest.class")
+    exclude("**/Overlay*Test.class", "**/NewestStartTest.class", "**/*OnArtTest.class")
     systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
 }
 
@@ -113,14 +114,14 @@ fun Test.readOverlays() {
 val android16: Configuration = packages(android("16-robolectric-13921718-2-i7"))
 
 tasks.register<Sync>("gatherAndroids") {
-    from(packages(android("9-robolectric-4913185-2-i7")), android16)
+    from(packages(android("9-robolectric-4913185-2-i7")), android16, packages(android("17-robolectric-16653203-i7")))
     into("build/androids")
 }
 
 // Overlays need Android's native resource code, and so a newer Robolectric and JDK.
 tasks.register<Test>("overlayTest") {
-    description = "Installs the sample's fix as an overlay."
-    include("**/Overlay*Test.class")
+    description = "Installs the sample's fix as an overlay, and starts an app on the newest Android."
+    include("**/Overlay*Test.class", "**/NewestStartTest.class")
     dependsOn("gatherAndroids")
     readOverlays()
     classpath = sourceSets["test"].output + appUnder(robolectric = "4.18.1") + android16

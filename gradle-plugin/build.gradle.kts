@@ -13,6 +13,7 @@ description = "Builds Tinker patches for Android apps"
 
 apply(from = "../gradle/workspace.gradle.kts")
 apply(from = "native.gradle.kts")
+apply(from = "runtime.gradle.kts")
 
 configurations.api {
     dependencies.remove(project.dependencies.gradleApi())
@@ -75,7 +76,7 @@ publishing.repositories.maven {
 tasks.test {
     dependsOn("publishAllPublicationsToTestRepository")
     inputs.files(tasks.jar).withPropertyName("plugin").withNormalizer(ClasspathNormalizer::class)
-    inputs.files("src/test/app", "src/test/compose").withPropertyName("fixtures")
+    inputs.files("src/test/app", "src/test/compose", "src/test/hilt").withPropertyName("fixtures")
     // See BuildTools.kt.
     systemProperty("hotpatch.tools", providers.gradleProperty("hotpatch.tools").getOrElse(""))
     systemProperty("hotpatch.version", version)

@@ -46,25 +46,15 @@ kotlin.compilerOptions {
 }
 
 tinkerPatch {
-    buildConfig {
-        tinkerId = "1.0-fix1"
-    }
+    // The tests run this release. A real app leaves the line out, and gets a newer one.
+    tinkerVersion = libs.versions.tinker.get()
     res {
         mode = providers.gradleProperty("resources").getOrElse("full")
-    }
-    variant("shipped") {
-        tinkerId = "1.0"
     }
     // A real app names an archived release, with --baseline.
     variant("release") {
         baseVariant = "shipped"
     }
-}
-
-dependencies {
-    implementation(libs.tinker)
-    // Only for patches in overlay mode. A real app takes dev.hotpatch:hotpatch-overlay-runtime.
-    implementation(project(":overlay-runtime"))
 }
 
 // The sample's tests are in :device-test, and lint needs a full Android SDK.

@@ -15,9 +15,5 @@
                 <category android:name="android.intent.category.LAUNCHER" />
             </intent-filter>
         </activity>
-
-        <service
-            android:name=".PatchResultService"
-            android:exported="false" />
     </application>
 </manifest>

@@ -85,7 +85,7 @@ codes! {
         "Correct or remove --runtime or tinkerPatch.runtime.";
     RuntimeBeforeAndroid14 "runtime-before-android-14" Warning
         "Android 14 and later load no dex file that such an app can write to, so no patch of code works there."
-        "Ship a full release with Tinker 1.9.14.26 or later. Until then, deliver patches of code only to Android 13 and earlier.";
+        "Ship a full release with Tinker 1.9.14.26 or later, which automatic wiring takes from tinkerPatch.tinkerVersion. Until then, deliver patches of code only to Android 13 and earlier.";
     ApkHardened "apk-hardened" Fatal
         "A packer hides the app's code, so a patch would describe the packer's files and not the fix."
         "Give both APKs as they were before hardening, and set isProtectedApp.";
@@ -170,6 +170,9 @@ codes! {
     TinkerMissing "tinker-missing" Fatal
         "An app without Tinker's loader cannot load a patch."
         "Give the APK as it was built, before any packer, with Tinker's library and a TinkerApplication.";
+    WiredTwice "wired-twice" Warning
+        "If this is the app's application class, Tinker starts twice, and the app crashes once it has a patch."
+        "Set tinkerPatch.wiring to manual, or make the class extend Application.";
     BaseHasNoCode "base-has-no-code" Error
         "Nothing in the installed app could load the patch."
         "Check that the base is the right APK, and not one split of it.";

@@ -4,6 +4,7 @@ mod reach;
 pub mod runtime;
 mod search;
 mod sides;
+mod wiring;
 
 use hotpatch_delta::{Release, Runtime};
 use hotpatch_meta::ClassPatterns;
@@ -11,6 +12,7 @@ use hotpatch_res::{Manifest, attr};
 
 pub use self::reach::{Reach, Reached, Run};
 pub use self::sides::{Sides, SplitSupertype, share_supertypes};
+pub use self::wiring::{is_boot_s, is_wired_automatically};
 use crate::code::{Classes, Located};
 
 /// From this API level Android loads every dex file of an APK by itself.
@@ -33,8 +35,13 @@ const REDEFINING_CLASS_LOADER: &[u8] = b"Lcom/tencent/tinker/loader/AndroidNClas
 /// That class loader takes these packages from the base, whatever the patch holds.
 const NEVER_PATCHED: [&str; 3] = ["Lorg/apache/commons/codec/", "Lorg/apache/commons/logging/", "Lorg/apache/http/"];
 
-pub fn is_tinker_s(descriptor: &[u8]) -> bool {
+fn is_tinker_s(descriptor: &[u8]) -> bool {
     descriptor.starts_with(TINKER_LOADER.as_bytes())
+}
+
+/// Whether it is a loader class that Tinker or hotpatch wrote, and that so names no class of the app.
+pub fn is_stock_loader(descriptor: &[u8]) -> bool {
+    is_tinker_s(descriptor) || is_boot_s(descriptor)
 }
 
 /// Only the loader of the same build calls such a class.
@@ -100,9 +107,9 @@ impl<'a> Loader<'a> {
         self.supertypes.extend(all.map(|class| class.descriptor()));
     }
 
-    /// Whether it is Tinker's, the application's or listed under `dex.loader`.
+    /// Whether it is Tinker's, the boot's, the application's or listed under `dex.loader`.
     pub fn is_declared(&self, descriptor: &[u8]) -> bool {
-        is_tinker_s(descriptor) || self.application.contains(&descriptor) || self.listed.matches(descriptor)
+        is_stock_loader(descriptor) || self.application.contains(&descriptor) || self.listed.matches(descriptor)
     }
 
     /// Whether the patch leaves it out.

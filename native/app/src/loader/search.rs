@@ -9,7 +9,7 @@ use hotpatch_dex::{Section, Use, access};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reach::{Reach, Reached, Run};
-use super::{Loader, class_descriptor, is_tinker_s};
+use super::{Loader, class_descriptor, is_stock_loader};
 use crate::Result;
 use crate::code::{Classes, Located, Method, MethodKey, Selector, selector};
 use crate::flow::{ClassId, Known, Live, Origin, Trace, Value, class_id_of, has_class_id};
@@ -166,7 +166,7 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// Tinker's own reflection is aimed at Android, and at the patched app.
     fn follows_reflection(&self, method: Method<'_>) -> bool {
-        !is_tinker_s(method.class.descriptor())
+        !is_stock_loader(method.class.descriptor())
     }
 
     fn is_merged(&mut self, descriptor: &'a [u8]) -> Result<bool> {

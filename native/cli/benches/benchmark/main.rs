@@ -10,6 +10,7 @@ mod project;
 mod sections;
 mod synthetic;
 mod tinker;
+mod wiring;
 
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
@@ -43,6 +44,8 @@ enum Section {
     Plugin,
     /// The same for an app in Kotlin and Compose
     Compose,
+    /// What automatic wiring adds to an APK and to its start
+    Wiring,
     /// Size, time and memory on finished APKs, beside Tinker
     Finished,
     /// What the device writes for the resources of finished APKs, in full mode and with an overlay
@@ -69,7 +72,7 @@ fn main() {
     let Arguments { sections, pairs, runs, agp, gradle, .. } = Arguments::parse();
     let wanted = |section: Section| sections.is_empty() || sections.contains(&section);
     let tools = project::Tools { gradle: gradle.unwrap_or_else(|| checkout().join("gradlew")), agp };
-    if wanted(Section::Plugin) || wanted(Section::Compose) {
+    if [Section::Plugin, Section::Compose, Section::Wiring].into_iter().any(wanted) {
         project::publish_plugin();
     }
     if wanted(Section::Plugin) {
@@ -77,6 +80,9 @@ fn main() {
     }
     if wanted(Section::Compose) {
         sections::compose(&tools);
+    }
+    if wanted(Section::Wiring) {
+        sections::wiring(&tools);
     }
     let finished = LazyCell::new(|| match pairs {
         // Cargo runs a benchmark in its package's folder.

@@ -8,7 +8,7 @@ use crate::measure::{self, Run};
 use crate::pairs::Pair;
 use crate::project::Tools;
 use crate::tinker::{Job, Tinker, runtime_for};
-use crate::{app, compose, synthetic};
+use crate::{app, compose, synthetic, wiring};
 
 /// Of ApiDemos' code, for 15 MB of dex.
 const COPIES: usize = 5;
@@ -47,6 +47,13 @@ pub fn compose(tools: &Tools) {
     let (base, patches) = compose::with_plugin(tools);
     patch_sizes("Compose", tools, &patches);
     println!("\nThe base has {} bytes.", grouped(base));
+}
+
+pub fn wiring(tools: &Tools) {
+    header("An empty app with no patch", &["Built", "APK, bytes", "Start, ms"]);
+    for (name, cost) in ["Without the plugin", "With automatic wiring"].into_iter().zip(wiring::measure(tools)) {
+        println!("| {name} | {} | {:.1} |", grouped(cost.bytes), cost.start_micros as f64 / 1000.0);
+    }
 }
 
 pub fn finished(pairs: &[Pair], runs: u16) {

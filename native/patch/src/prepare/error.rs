@@ -26,6 +26,11 @@ pub enum PrepareError {
          tinkerPatch {{ buildConfig {{ tinkerId = '1.0.0' }} }}"
     )]
     NoTinkerId,
+    #[error(
+        "Automatic wiring needs minSdk 21, and this app has {0}. Raise it, or wire Tinker yourself as \
+         hotpatch's docs/manual-wiring.md describes."
+    )]
+    TooOldToWire(u32),
     #[error("tinkerId {0:?} has a control character or ends in a space. Remove it, for example with trim().")]
     BadTinkerId(String),
     #[error(

@@ -1,4 +1,5 @@
-//! Puts TINKER_ID into the merged manifest. The text is edited in place, so that nothing else in it changes.
+//! Puts TINKER_ID and the automatic wiring into the merged manifest. The text is edited in place, so that nothing else
+//! in it changes.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use hotpatch_meta::TINKER_ID;
 use roxmltree::{Document, Node};
 use serde::Deserialize;
 
+use super::wiring::{BOOT_CLASS, INSTALL_SERVICE, LOWEST_MIN_SDK, Wiring, write_boot_class};
 use super::{PrepareError, Result, apks, files};
 
 const ANDROID: &str = "http://schemas.android.com/apk/res/android";
@@ -38,19 +40,37 @@ pub struct StampManifest {
     output: PathBuf,
     /// Receives the name of the application class, or nothing if the manifest names none.
     application_class: PathBuf,
+    #[serde(default)]
+    wiring: Wiring,
+    /// A folder of generated Java sources.
+    sources: Option<PathBuf>,
 }
 
 impl StampManifest {
     pub fn run(&self) -> Result<()> {
-        let id = manifest_id(&self.tinker_id)?;
         let text = files::read_text(&self.manifest)?;
         let document = Document::parse(&text).map_err(files::malformed(&self.manifest))?;
-        let class = application(&document).and_then(|element| element.attribute((ANDROID, "name")));
-        files::write(&self.application_class, class.unwrap_or_default())?;
-        let flavor = format!("flavor_{}", self.flavor);
+        let own_class = application(&document).and_then(|element| element.attribute((ANDROID, "name")));
+        let is_automatic = self.wiring == Wiring::Automatic;
+        if let Some(min_sdk) = min_sdk(&document).filter(|&it| is_automatic && it < LOWEST_MIN_SDK) {
+            return Err(PrepareError::TooOldToWire(min_sdk));
+        }
+        if let Some(sources) = &self.sources {
+            write_boot_class(sources, is_automatic.then(|| own_class.unwrap_or("android.app.Application")))?;
+        }
+        files::write(&self.application_class, if is_automatic { BOOT_CLASS } else { own_class.unwrap_or_default() })?;
+        if self.wiring == Wiring::None {
+            return files::write(&self.output, &text);
+        }
+
+        let (id, flavor) = (manifest_id(&self.tinker_id)?, format!("flavor_{}", self.flavor));
         let flavor = (!self.flavor.is_empty()).then_some((FLAVOR, flavor.as_str()));
         let pairs: Vec<_> = flavor.into_iter().chain([(TINKER_ID, id.as_str())]).collect();
-        files::write(&self.output, with_meta_data(&document, &pairs))
+        let mut stamped = with_meta_data(&document, &pairs);
+        if is_automatic {
+            stamped = with_boot(&Document::parse(&stamped).map_err(files::malformed(&self.manifest))?);
+        }
+        files::write(&self.output, stamped)
     }
 }
 
@@ -93,16 +113,8 @@ fn with_meta_data(document: &Document<'_>, pairs: &[(&str, &str)]) -> String {
     let text = document.input_text();
     let application = application(document);
     let parent = application.unwrap_or(document.root_element());
-    let (prefix, declaration) = match parent.lookup_prefix(ANDROID) {
-        Some(prefix) => (prefix, String::new()),
-        None => ("android", format!(" xmlns:android=\"{ANDROID}\"")),
-    };
-    let mut added: String = pairs
-        .iter()
-        .map(|(name, value)| {
-            format!("<meta-data{declaration} {prefix}:name=\"{name}\" {prefix}:value=\"{}\" />\n", escape(value))
-        })
-        .collect();
+    let meta_data = |&(name, value): &(&str, &str)| element(parent, "meta-data", &[("name", name), ("value", value)]);
+    let mut added: String = pairs.iter().map(meta_data).collect();
     if application.is_none() {
         added = format!("<application>{added}</application>");
     }
@@ -113,7 +125,43 @@ fn with_meta_data(document: &Document<'_>, pairs: &[(&str, &str)]) -> String {
     let replaced = application.iter().flat_map(Node::children).filter(is_replaced);
     let mut edits: Vec<_> = replaced.map(|node| (node.range(), String::new())).collect();
     edits.push(append(text, parent, added));
+    edited(text, edits)
+}
 
+/// The manifest with the boot class for its application, and with the service that installs patches.
+fn with_boot(document: &Document<'_>) -> String {
+    let text = document.input_text();
+    let Some(application) = application(document) else { return text.into() };
+    let name = match application.attribute_node((ANDROID, "name")) {
+        Some(own) => (own.range_value(), BOOT_CLASS.into()),
+        None => {
+            let at = application.range().start + "<application".len();
+            (at..at, attributes(application, &[("name", BOOT_CLASS)]))
+        }
+    };
+    edited(text, vec![name, append(text, application, element(application, "service", &INSTALL_SERVICE))])
+}
+
+fn min_sdk(document: &Document<'_>) -> Option<u32> {
+    let uses_sdk = document.root_element().children().find(|node| node.has_tag_name("uses-sdk"))?;
+    uses_sdk.attribute((ANDROID, "minSdkVersion"))?.parse().ok()
+}
+
+/// An empty element with these of Android's attributes, to stand in `parent`.
+fn element(parent: Node<'_, '_>, tag: &str, pairs: &[(&str, &str)]) -> String {
+    format!("<{tag}{} />\n", attributes(parent, pairs))
+}
+
+fn attributes(scope: Node<'_, '_>, pairs: &[(&str, &str)]) -> String {
+    let (prefix, declaration) = match scope.lookup_prefix(ANDROID) {
+        Some(prefix) => (prefix, String::new()),
+        None => ("android", format!(" xmlns:android=\"{ANDROID}\"")),
+    };
+    pairs.iter().fold(declaration, |text, (name, value)| format!("{text} {prefix}:{name}=\"{}\"", escape(value)))
+}
+
+/// The edits must be in the order of the text.
+fn edited(text: &str, edits: Vec<(Range<usize>, String)>) -> String {
     let mut result = text.to_owned();
     for (range, replacement) in edits.into_iter().rev() {
         result.replace_range(range, &replacement);
@@ -164,6 +212,19 @@ mod tests {
     fn stamps_a_manifest_whose_application_is_empty_or_absent() {
         for manifest in ["<manifest><a></a><application /></manifest>", "<manifest></manifest>", "<manifest/>"] {
             assert_eq!(stamp(manifest, "1"), ["TINKER_ID=1"], "{manifest}");
+        }
+    }
+
+    #[test]
+    fn the_boot_class_takes_the_place_of_any_application_class() {
+        let named =
+            format!(r#"<manifest xmlns:a="{ANDROID}"><application a:label="商店" a:name = 'ex.App'/></manifest>"#);
+        for manifest in [named.as_str(), "<manifest><application></application></manifest>"] {
+            let text = with_boot(&Document::parse(manifest).unwrap());
+            let document = Document::parse(&text).unwrap();
+            let elements = application(&document).unwrap().descendants().filter(Node::is_element);
+            let names: Vec<_> = elements.map(|it| it.attribute((ANDROID, "name")).unwrap()).collect();
+            assert_eq!(names, [BOOT_CLASS, INSTALL_SERVICE[0].1]);
         }
     }
 

@@ -19,6 +19,7 @@ mod publics;
 mod r8_setup;
 mod r8_steps;
 mod rules;
+mod wiring;
 
 use serde::Serialize;
 

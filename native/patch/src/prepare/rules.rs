@@ -13,6 +13,7 @@ use super::baseline::Baselines;
 use super::mapping::complete;
 use super::r8_setup::{R8Setup, Wishes, repeats_plain_build};
 use super::r8_steps::NEW_PACKAGES;
+use super::wiring::Wiring;
 use super::{Message, PrepareError, Result, files, moved_packages};
 use crate::Error;
 
@@ -114,10 +115,16 @@ pub struct KeepRules {
     wishes: Wishes,
     /// Tells the shrinker's task how to run R8.
     setup: PathBuf,
+    #[serde(default)]
+    wiring: Wiring,
 }
 
 impl KeepRules {
     pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
+        if self.wiring == Wiring::None {
+            files::write(&self.setup, R8Setup::default().record())?;
+            return [&self.mapping_copy, &self.output].into_iter().try_for_each(|path| files::write(path, ""));
+        }
         // From AGP 9 a rule without members no longer keeps the default constructor.
         let mut rules = KEEP.to_owned() + &self.loader.rules("<init>();")?;
         let mapping = self.mapping_to_apply(log)?.as_deref().map(load_mapping).transpose();
@@ -228,6 +235,7 @@ mod tests {
             mapping_copy: folder.join("copy.txt"),
             wishes: Wishes { stable_names: true, stable_classes: true, force_mapping: false },
             setup: folder.join("setup.txt"),
+            wiring: Wiring::Manual,
         };
         let mut log = Vec::new();
         job.run(&mut log).unwrap();

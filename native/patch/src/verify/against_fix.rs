@@ -3,7 +3,7 @@
 use hotpatch_app::Rewrites;
 use hotpatch_app::apk::{Apk, class_n_number};
 use hotpatch_app::code::{Classes, is_shrunk};
-use hotpatch_app::loader::{Loader, is_tinker_s, share_supertypes};
+use hotpatch_app::loader::{Loader, is_stock_loader, share_supertypes};
 use hotpatch_dex::names::java_type;
 use hotpatch_meta::{IS_PROTECTED_APP, LIBRARY_META, LibraryMeta, SELF_TEST_DEX};
 use hotpatch_pipeline::explain::AlignmentFile;
@@ -73,7 +73,7 @@ fn add_shared_supertypes(device: &Device<'_>, fix: &Apk, patterns: &[String], re
 
 /// The device takes a class that the patch lacks from the base, which is right if the fix did not change it.
 fn unchanged_and_left_out(base: &Apk, code: &RebuiltCode<'_>, expected: &Expectation<'_>) -> Verdict<Vec<String>> {
-    let left_out: Vec<&[u8]> = code.left_out()?.into_iter().filter(|name| !is_tinker_s(name)).collect();
+    let left_out: Vec<&[u8]> = code.left_out()?.into_iter().filter(|name| !is_stock_loader(name)).collect();
     let verdicts = left_out.iter().zip(is_unchanged(base, expected, &left_out)?);
     Ok(verdicts.filter(|&(_, is_unchanged)| is_unchanged).map(|(name, _)| java_type(name)).collect())
 }

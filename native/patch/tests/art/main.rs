@@ -11,3 +11,4 @@ mod loader_changes;
 mod loader_ties;
 mod overlays;
 mod system_reads;
+mod wiring;

@@ -5,10 +5,12 @@ use hotpatch_app::apk::Apk;
 use hotpatch_app::code::{Classes, Located, OriginalNames};
 use hotpatch_app::finding::{Code, Finding, Level};
 use hotpatch_app::loader::{
-    Loader, OWN_CLASS_LOADER, SELF_TEST_CLASS, Sides, TINKER_APPLICATION, class_descriptor, runtime, share_supertypes,
+    Loader, OWN_CLASS_LOADER, SELF_TEST_CLASS, Sides, TINKER_APPLICATION, class_descriptor, is_stock_loader,
+    is_wired_automatically, runtime, share_supertypes,
 };
 use hotpatch_delta::{Release, Runtime};
 use hotpatch_dex::Section;
+use hotpatch_dex::names::java_type;
 
 use super::base::{check_id, check_release, hardened, too_many_entries};
 use super::boundary::{Boundary, check_main_dex, is_helper, on_reached};
@@ -84,8 +86,14 @@ fn check_runtime(apk: &Apk, classes: &Classes<'_>, runtime: Runtime, findings: &
         findings
             .push(missing("the shrinker removed or renamed TinkerTestDexLoad.isPatch, which Tinker's self-test reads"));
     }
+    let extends_tinker_s =
+        |class: &[u8]| classes.with_supertypes(class).iter().any(|it| it.descriptor() == TINKER_APPLICATION);
     let application = apk.manifest.application_class.as_deref().map(class_descriptor).unwrap_or_default();
-    if !classes.with_supertypes(application.as_bytes()).iter().any(|class| class.descriptor() == TINKER_APPLICATION) {
+    if is_wired_automatically(classes, &apk.manifest) {
+        let own = classes.all().iter().map(Located::descriptor).filter(|name| !is_stock_loader(name));
+        let twice = own.filter(|name| extends_tinker_s(name));
+        findings.extend(twice.map(|it| Finding::new(Code::WiredTwice, java_type(it), "it extends TinkerApplication")));
+    } else if !extends_tinker_s(application.as_bytes()) {
         // Some apps start Tinker from an application class of their own.
         findings.push(missing("its application class does not extend TinkerApplication").with_level(Level::Warning));
     }

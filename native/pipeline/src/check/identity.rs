@@ -2,7 +2,9 @@
 
 use hotpatch_app::Result;
 use hotpatch_app::apk::Apk;
+use hotpatch_app::code::Classes;
 use hotpatch_app::finding::{Code, Finding};
+use hotpatch_app::loader::is_wired_automatically;
 
 use crate::compare::Changes;
 use crate::open::foreign_id;
@@ -22,7 +24,7 @@ pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Resul
     };
     match id("NEW_TINKER_ID", fix) {
         None => findings.push(Finding::new(Code::NewIdMissing, "NEW_TINKER_ID", "the new APK's manifest has no id")),
-        Some(new_id) if Some(&new_id) == id("TINKER_ID", base).as_ref() => {
+        Some(new_id) if Some(&new_id) == id("TINKER_ID", base).as_ref() && !tells_patches_apart(base)? => {
             findings.push(Finding::new(Code::IdsEqual, new_id, "the base and the new APK both have this id"));
         }
         Some(_) => {}
@@ -40,4 +42,9 @@ pub(super) fn check(changes: &Changes<'_>, findings: &mut Vec<Finding>) -> Resul
         findings.push(Finding::new(Code::SigningKeyDiffers, &signing.key_alias, "another key signed the base"));
     }
     Ok(())
+}
+
+/// With automatic wiring the id follows the version, and the app names its patch by the file's digest.
+fn tells_patches_apart(base: &Apk) -> Result<bool> {
+    Ok(is_wired_automatically(&Classes::of_apk(base)?, &base.manifest))
 }

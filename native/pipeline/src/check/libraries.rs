@@ -1,4 +1,4 @@
-//! Tinker rebuilds a changed library, but only the app can load it.
+//! Tinker rebuilds a changed library, but only the app, or the automatic wiring, can load it.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use hotpatch_app::apk::{Apk, Role};
 use hotpatch_app::code::Classes;
 use hotpatch_app::finding::{Code, Finding};
 use hotpatch_app::flow::{Constant, Passed, constants_passed, library_loads};
-use hotpatch_app::loader::{Loader, Reach, has_tinker};
+use hotpatch_app::loader::{Loader, Reach, has_tinker, is_wired_automatically};
 use hotpatch_dex::Section;
 use hotpatch_dex::names::text;
 use hotpatch_meta::split_path;
@@ -47,7 +47,8 @@ pub(super) fn check(changes: &Changes<'_>, code: &Classes<'_>, findings: &mut Ve
     if changed.is_empty() {
         return Ok(());
     }
-    let wiring = if has_tinker(code) { wiring(code)? } else { Wiring::All };
+    let is_up_to_the_app = has_tinker(code) && !is_wired_automatically(code, &changes.base.manifest);
+    let wiring = if is_up_to_the_app { wiring(code)? } else { Wiring::All };
     let loads = library_loads(code)?;
     let loaded_by_loader = loaded_by_loader(changes, code, &loads)?;
     let mut seen = BTreeSet::new();

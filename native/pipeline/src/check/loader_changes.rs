@@ -6,7 +6,7 @@ use hotpatch_app::code::{
     Classes, Located, Method, MethodKey, OriginalNames, has_made_up_name, is_anonymous, is_shrunk,
 };
 use hotpatch_app::finding::{Code, Finding};
-use hotpatch_app::loader::{is_loader_helper, is_tinker_s, runtime};
+use hotpatch_app::loader::{is_boot_s, is_loader_helper, is_stock_loader, runtime};
 use hotpatch_app::{Pair, Result};
 use hotpatch_delta::Runtime;
 use hotpatch_dex::compare::{Aspect, Difference, Subject};
@@ -52,8 +52,11 @@ pub(super) fn compare<'a>(
     };
 
     let mut found = LoaderChanges::default();
-    let is_own =
-        |class: &&Located<'a>| code.loader.contains(class.descriptor()) && !is_loader_helper(class.descriptor());
+    // A later hotpatch may have another boot, which the fix needs no more than the base's.
+    let is_own = |class: &&Located<'a>| {
+        let name = class.descriptor();
+        code.loader.contains(name) && !is_loader_helper(name) && !is_boot_s(name)
+    };
     for class in main.fix.all().iter().filter(is_own).filter(|class| main.base.get(class.descriptor()).is_none()) {
         let finding = Finding::new(Code::LoaderAdded, names.fix.class(class.descriptor())?, "the base lacks it");
         found.findings.push((class.descriptor(), finding));
@@ -107,7 +110,7 @@ impl<'a> Checker<'_, 'a> {
     ) -> Result<()> {
         let name = class.base.descriptor();
         // The same release of Tinker is the same source, so only the compiler can have changed it.
-        let is_same_source = self.is_same_release && is_tinker_s(name);
+        let is_same_source = self.is_same_release && is_stock_loader(name);
         let mut edits = Vec::new();
         let mut recompiled = FxHashSet::default();
         for difference in differences {

@@ -4,6 +4,7 @@
 #include <nativehelper/ScopedPrimitiveArray.h>
 #include <nativehelper/ScopedUtfChars.h>
 #include <openssl/md5.h>
+#include <signal.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
@@ -53,6 +54,16 @@ extern "C" void Java_hotpatch_art_Natives_silence(JNIEnv* env, jclass, jclass ty
   bool returnsLong = strstr(descriptorText.c_str(), ")J") != nullptr;
   JNINativeMethod method{nameText.c_str(), descriptorText.c_str(), reinterpret_cast<void*>(returnsLong ? pointer : zero)};
   env->RegisterNatives(type, &method, 1);
+}
+
+static void signalSelf(JNIEnv*, jclass, jint pid, jint signal) {
+  if (pid == getpid()) kill(pid, signal);
+}
+
+// Process.killProcess then works on the app's own process, and on no other.
+extern "C" void Java_hotpatch_art_Natives_letEndItself(JNIEnv* env, jclass, jclass process) {
+  JNINativeMethod method{"sendSignal", "(II)V", reinterpret_cast<void*>(signalSelf)};
+  env->RegisterNatives(process, &method, 1);
 }
 
 // The child ends with the zygote, so that a test that is killed leaves no app running.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::libraries::{Libraries, PUBLISHED, api_jar};
+use super::libraries::{Libraries, PUBLISHED, api_jar, runtime_rules};
 use crate::classpath::join;
 use crate::{ApkBuilder, KeyAlgorithm, Keystore, StoreFormat, dex, keystore, read_zip, tool, write_zip};
 
@@ -13,8 +13,10 @@ const RULES: &str = "-dontwarn **
 -keepattributes *Annotation*,SourceFile,LineNumberTable,InnerClasses,EnclosingMethod
 -keep public class * extends android.app.Application { *; }
 -keep public class * implements com.tencent.tinker.entry.ApplicationLifeCycle { *; }
--keep class ex.Main { public static *** *(android.content.Context); }
+-keep class ex.Main { public static *** *(android.content.Context); public static *** *(android.content.Context, java.lang.String); }
 ";
+
+const BOOT_CLASS: &str = "dev.hotpatch.generated.HotpatchApplication";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Compiler {
@@ -50,6 +52,7 @@ pub struct TinkerApp {
     /// A last dex file, as it is.
     pub further_dex: Option<Vec<u8>>,
     pub is_signed: bool,
+    is_wired_automatically: bool,
     sources: BTreeMap<String, String>,
     apk: ApkBuilder,
 }
@@ -70,6 +73,7 @@ impl Default for TinkerApp {
             second_dex: Vec::new(),
             further_dex: None,
             is_signed: true,
+            is_wired_automatically: false,
             sources: BTreeMap::new(),
             apk: ApkBuilder::new(),
         };
@@ -94,6 +98,18 @@ impl TinkerApp {
              }}"
         );
         self.class("ex.App", &source)
+    }
+
+    /// Wires the app as the plugin does. `ex.App` becomes an ordinary application, with this clause and these members.
+    pub fn wired_automatically(mut self, clause: &str, members: &str) -> Self {
+        self.is_wired_automatically = true;
+        self.sources.remove("ex.Start");
+        self.application_elements +=
+            r#"<service android:name="dev.hotpatch.install.InstallService" android:process=":patch"/>"#;
+        let boot = r#"public class HotpatchApplication extends dev.hotpatch.boot.loader.BootApplication {
+            public HotpatchApplication() { super("ex.App"); } }"#;
+        self.class(BOOT_CLASS, boot)
+            .class("ex.App", &format!("public class App extends android.app.Application {clause} {{ {members} }}"))
     }
 
     /// What `ex.Start` does once Tinker is installed. It may use `context`.
@@ -148,10 +164,11 @@ impl TinkerApp {
 
     fn manifest(&self) -> String {
         let Self { id, min_sdk, target_sdk, application_attributes, application_elements, .. } = self;
+        let application = if self.is_wired_automatically { BOOT_CLASS } else { "ex.App" };
         format!(
             r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="ex.app">
                  <uses-sdk android:minSdkVersion="{min_sdk}" android:targetSdkVersion="{target_sdk}"/>
-                 <application android:name="ex.App" {application_attributes}>
+                 <application android:name="{application}" {application_attributes}>
                    <meta-data android:name="TINKER_ID" android:value="{id}"/>{application_elements}
                  </application>
                </manifest>"#
@@ -160,10 +177,10 @@ impl TinkerApp {
 
     fn compile(&self, folder: &Path, mapping: &Path) -> Vec<Vec<u8>> {
         let mut libraries = Libraries::tinker(&self.named_release);
-        if self.has_overlay_runtime {
-            let overlay = Libraries::overlay_runtime();
-            libraries.jars.extend(overlay.jars);
-            libraries.dexes.extend(overlay.dexes);
+        if !self.runtime().is_empty() {
+            let runtime = Libraries::runtime(self.runtime());
+            libraries.jars.extend(runtime.jars);
+            libraries.dexes.extend(runtime.dexes);
         }
         let classpath = join([libraries.jars.clone(), vec![api_jar()]].concat());
         let mut arguments = vec![tool::path_text(folder), classpath.to_str().expect("a UTF-8 class path")];
@@ -171,7 +188,10 @@ impl TinkerApp {
         dex::build("javac", &arguments);
 
         let classes = folder.join("classes.jar");
-        let rules = tool::write(folder.join("rules.pro"), format!("{RULES}{}\n{}", self.tinker_rules, self.rules));
+        let rules = tool::write(
+            folder.join("rules.pro"),
+            [RULES, &runtime_rules(self.runtime()), &self.tinker_rules, &self.rules].join("\n"),
+        );
         let r8_options = ["--pg-conf", tool::path_text(&rules), "--pg-map-output", tool::path_text(mapping)];
         let own = match self.compiler {
             Compiler::D8 => {
@@ -184,6 +204,15 @@ impl TinkerApp {
             }
         };
         [own, libraries.dexes].concat()
+    }
+
+    /// The folders of `runtime` that the app holds.
+    fn runtime(&self) -> &'static [&'static str] {
+        match (self.is_wired_automatically, self.has_overlay_runtime) {
+            (true, _) => &["api", "install", "boot", "overlay"],
+            (false, true) => &["overlay"],
+            (false, false) => &[],
+        }
     }
 
     fn split(&self, classes: &Path) -> Vec<PathBuf> {

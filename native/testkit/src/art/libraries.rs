@@ -1,10 +1,10 @@
-//! The libraries in a test's app: Tinker's, as published, and this project's overlay runtime.
+//! The libraries in a test's app: Tinker's, as published, and those of this project's `runtime`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::runtime::{RUNTIME, all_text};
+use super::runtime::{RUNTIME, all_files, all_text};
 use crate::archive::read_zip_where;
 use crate::cache::cached;
 use crate::classpath::{files, join, unpack_libraries};
@@ -21,8 +21,7 @@ const PACKAGES: [(&str, &str); 6] = [
     ("aosp-dexutils", "jar"),
     ("bsdiff-util", "jar"),
 ];
-const OVERLAY_SOURCES: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../../runtime/overlay/src/main/java/dev/hotpatch/overlay");
+const RUNTIME_SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../runtime");
 /// The overlay runtime names classes of Android 11.
 const NEWER_ANDROID: &str = "org.robolectric:android-all:14-robolectric-10818077";
 
@@ -33,10 +32,15 @@ const API: &[&str] = &[
     "android/app/IntentService.",
     "android/app/Service.",
     "android/content/ComponentCallbacks",
+    "android/content/ContentInterface.",
+    "android/content/ContentProvider.",
+    "android/content/ContentValues.",
     "android/content/Context.",
     "android/content/ContextWrapper.",
     "android/content/Intent.",
     "android/content/IntentSender",
+    "android/content/OperationApplicationException.",
+    "android/content/ServiceConnection.",
     "android/content/pm/PackageManager",
     "android/util/AndroidException.",
     "android/content/pm/ApplicationInfo.",
@@ -45,9 +49,13 @@ const API: &[&str] = &[
     "android/content/res/Resources",
     "android/content/res/TypedArray.",
     "android/content/res/XmlResourceParser.",
+    "android/database/Cursor.",
+    "android/net/Uri.",
     "android/os/BaseBundle.",
     "android/os/Bundle.",
+    "android/os/Handler",
     "android/os/Parcelable.",
+    "android/os/RemoteException.",
     "android/widget/RemoteViews.",
     "dalvik/annotation/optimization/",
     "java/io/",
@@ -56,6 +64,7 @@ const API: &[&str] = &[
     "java/lang/invoke/",
     "java/lang/reflect/",
     "java/util/",
+    "java/util/concurrent/",
     "java/util/function/",
 ];
 
@@ -86,19 +95,30 @@ impl Libraries {
         }))
     }
 
-    pub fn overlay_runtime() -> Self {
-        Self::read(&cached("overlay-runtime", &all_text(Path::new(OVERLAY_SOURCES)), |folder| {
+    /// These folders of `runtime`, compiled together.
+    pub fn runtime(names: &[&str]) -> Self {
+        let sources: Vec<PathBuf> = names.iter().map(|it| Path::new(RUNTIME_SOURCES).join(it).join("src")).collect();
+        Self::read(&cached("runtime", &sources.iter().map(|it| all_text(it)).collect::<String>(), |folder| {
             let scratch = tool::scratch();
-            maven::copy(scratch.path(), [("android", NEWER_ANDROID)]);
-            let classpath = [files(&scratch.path().join("android"), "jar"), Self::tinker(PUBLISHED).jars].concat();
-            let (classes, jar) = (scratch.path().join("classes"), folder.join("overlay.jar"));
+            let classpath = [files(&newer_android(), "jar"), Self::tinker(PUBLISHED).jars].concat();
+            let (classes, jar) = (scratch.path().join("classes"), folder.join("runtime.jar"));
             let mut javac = Command::new("javac");
             javac.args(["--release", "8", "-d"]).arg(&classes).arg("-cp").arg(join(classpath));
-            tool::run(javac.args(files(Path::new(OVERLAY_SOURCES), "java")));
+            tool::run(javac.args(sources.iter().flat_map(|it| all_files(it))));
             tool::run(Command::new("jar").arg("cfM").arg(&jar).arg("-C").arg(classes).arg("."));
-            write_dex(&[jar], &folder.join("overlay.dex"));
+            write_dex(&[jar], &folder.join("runtime.dex"));
         }))
     }
+}
+
+/// The shrinker's rules of these folders of `runtime`.
+pub(super) fn runtime_rules(names: &[&str]) -> String {
+    let paths = names.iter().map(|name| Path::new(RUNTIME_SOURCES).join(name).join("rules.pro"));
+    paths.filter(|path| path.exists()).map(|path| all_text(&path)).collect()
+}
+
+fn newer_android() -> PathBuf {
+    cached("newer-android", NEWER_ANDROID, |folder| maven::copy(folder, [(".", NEWER_ANDROID)]))
 }
 
 /// The classes of Java and Android that a test's app may use. R8 reads them all on every run, so they are few.

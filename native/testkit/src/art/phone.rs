@@ -39,6 +39,11 @@ impl Phone {
         Self { class_loaders, ..self }
     }
 
+    /// The app's own folder.
+    pub fn data(&self, package: &str) -> PathBuf {
+        self.disk.path().join("data").join(package)
+    }
+
     /// Has Tinker's patch service install a patch, in a process of its own. An `Err` holds that process's log.
     pub fn install(&self, patch: impl AsRef<Path>) -> Result<(), String> {
         let action = format!("install={}", std::path::absolute(patch).expect("a path").display());
@@ -51,7 +56,10 @@ impl Phone {
     ///
     /// | Action | Line |
     /// |---|---|
-    /// | `call=CLASS#METHOD` | The result of a static method that takes a `Context`, or `threw CLASS`. |
+    /// | `call=CLASS#METHOD` | The result of a static method that takes a `Context`, or `threw CLASS`. For a `Future`, the main thread runs until it is done. |
+    /// | `call=CLASS#METHOD#TEXT` | The same, for a method that also takes a `String`. |
+    /// | `trim` | `trimmed`, after `onTrimMemory` has gone to all whom Android would tell. |
+    /// | `time` | The microseconds from binding the app to the end of its `onCreate`. |
     /// | `resource=PACKAGE:TYPE/NAME` | Its value. |
     /// | `loaded` | `patched`, or `unpatched (CODE)` with the code of Tinker's loader. |
     /// | `verify=APK` | As [`Self::verify_classes_of`], in one line. A dex file will do too. For a patch that renames, add `:FIX_MAPPING:PATCHED_MAPPING`. |

@@ -41,8 +41,13 @@ pub(super) static ZYGOTE_JAR: LazyLock<PathBuf> = LazyLock::new(|| {
 
 /// The content of a file, or of all files below a folder.
 pub(super) fn all_text(path: &Path) -> String {
-    let Ok(entries) = fs::read_dir(path) else { return tool::text(&tool::read(path)) };
+    all_files(path).iter().map(|file| tool::text(&tool::read(file))).collect()
+}
+
+/// A file, or all files below a folder, in order.
+pub(super) fn all_files(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = fs::read_dir(path) else { return vec![path.into()] };
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("a folder entry").path()).collect();
     paths.sort();
-    paths.iter().map(|path| all_text(path)).collect()
+    paths.iter().flat_map(|path| all_files(path)).collect()
 }

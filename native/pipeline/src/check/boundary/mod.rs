@@ -11,7 +11,7 @@ use hotpatch_app::Result;
 use hotpatch_app::apk::Apk;
 use hotpatch_app::code::{Classes, OriginalNames, is_shrunk};
 use hotpatch_app::finding::{Code, Finding};
-use hotpatch_app::loader::{Loader, NATIVE_MULTIDEX, Reach, Reached, Sides, is_tinker_s};
+use hotpatch_app::loader::{Loader, NATIVE_MULTIDEX, Reach, Reached, Sides, is_stock_loader};
 
 pub use self::crossings::Crossings;
 pub use self::ties::{Tie, findings_of};
@@ -87,7 +87,7 @@ pub fn check_main_dex(
 /// Whether the loader needs a class only because a compiler moved code there. Tinker's own source names no other.
 pub fn is_helper(reached: &Reached<'_>, reach: &Reach<'_>, app: &Classes<'_>) -> bool {
     let origin = reach.chain(reached.cause).first().map_or(reached.user, |method| method.class);
-    reached.class.is_synthetic() || (is_tinker_s(origin.descriptor()) && is_shrunk(app))
+    reached.class.is_synthetic() || (is_stock_loader(origin.descriptor()) && is_shrunk(app))
 }
 
 /// A finding on a class that the loader reaches. `state` says whether the fix changed it.

@@ -6,7 +6,7 @@ use hotpatch_app::Result;
 use hotpatch_app::code::{Located, Method};
 use hotpatch_app::finding::{Code, Finding};
 use hotpatch_app::flow::has_class_id;
-use hotpatch_app::loader::{Reach, SplitSupertype, is_tinker_s};
+use hotpatch_app::loader::{Reach, SplitSupertype, is_stock_loader};
 use hotpatch_dex::opcode::{CHECK_CAST, INSTANCE_OF};
 use hotpatch_dex::{Section, Use};
 
@@ -76,7 +76,7 @@ impl<'a> Boundary<'_, 'a> {
         let is_the_app_s = |(user, used): &(Located<'a>, Use)| {
             user.file.catalog().is_ok_and(|catalog| {
                 let types = used.types(catalog);
-                !is_tinker_s(types[0]) || types[1..].iter().any(|it| self.is_twin(it))
+                !is_stock_loader(types[0]) || types[1..].iter().any(|it| self.is_twin(it))
             })
         };
         members.into_iter().filter(is_the_app_s).map(passage).collect()
@@ -94,7 +94,10 @@ impl<'a> Boundary<'_, 'a> {
         let can_hold = |name: &&[u8]| {
             supertypes.contains(name) || (name.starts_with(b"Ljava/") && !is_immutable_platform_type(name))
         };
-        Ok(passages.iter().filter(|it| !is_tinker_s(it.owner)).find(|it| is_thrown || it.types.iter().any(can_hold)))
+        Ok(passages
+            .iter()
+            .filter(|it| !is_stock_loader(it.owner))
+            .find(|it| is_thrown || it.types.iter().any(can_hold)))
     }
 }
 

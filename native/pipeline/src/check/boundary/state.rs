@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use hotpatch_app::Result;
 use hotpatch_app::code::Located;
 use hotpatch_app::finding::Code;
-use hotpatch_app::loader::{Reach, Run, is_tinker_s};
+use hotpatch_app::loader::{Reach, Run, is_stock_loader};
 use hotpatch_dex::opcode::{LAST_SPUT, SGET, SGET_OBJECT, SPUT};
 use hotpatch_dex::{Member, Section};
 
@@ -76,7 +76,9 @@ impl<'a> Boundary<'_, 'a> {
                 let Some(opcode @ SGET..=LAST_SPUT) = used.opcode else { continue };
                 let owner = method.dex().descriptor(method.dex().member_id(Section::Fields, used.index).owner);
                 let is_watched = |name: &[u8]| self.sides.loader.contains(name) || self.loader.contains(name);
-                if is_tinker_s(owner) || !self.app.with_supertypes(owner).iter().any(|it| is_watched(it.descriptor())) {
+                if is_stock_loader(owner)
+                    || !self.app.with_supertypes(owner).iter().any(|it| is_watched(it.descriptor()))
+                {
                     continue;
                 }
                 if let Some((class, field)) = self.app.field(method.class.file, used.index)? {

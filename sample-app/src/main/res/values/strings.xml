@@ -7,9 +7,6 @@
     <string name="quit">Quit</string>
     <string name="status_patched">Running with patch %1$s</string>
     <string name="status_unpatched">Running as installed</string>
-    <string name="patch_installed">Patch installed. Quit and open the app again.</string>
-    <string name="patch_refused">Tinker refused the patch. The log says why.</string>
-    <string name="patch_removed">Patch removed. Quit and open the app again.</string>
     <string name="patch_unreadable">That file cannot be read.</string>
     <string name="terms">The discount applies once for each order, and not to delivery.</string>
 </resources>

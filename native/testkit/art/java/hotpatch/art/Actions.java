@@ -1,7 +1,10 @@
 package hotpatch.art;
 
+import android.app.ActivityThread;
 import android.app.Application;
+import android.content.ComponentCallbacks2;
 import android.content.Context;
+import android.content.res.Configuration;
 import android.util.TypedValue;
 import java.io.IOException;
 import java.lang.reflect.Method;
@@ -9,21 +12,27 @@ import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.concurrent.Future;
 
 /** What a test can do in a started app. */
 final class Actions {
     private final Application app;
+    private final long startMicros;
 
-    Actions(Application app) {
+    Actions(Application app, long startMicros) {
         this.app = app;
+        this.startMicros = startMicros;
     }
 
     Object perform(String action) throws Exception {
         String[] parts = action.split("=", 2);
         switch (parts[0]) {
-            case "call": return call(parts[1].split("#"));
+            case "call": return call(parts[1].split("#", 3));
+            case "trim": return trimMemory();
+            case "time": return startMicros;
             case "resource": return resource(parts[1]);
             case "verify": return verify(parts[1].split(":"));
             case "install": return new Tinker(app).install(parts[1]);
@@ -33,11 +42,27 @@ final class Actions {
         }
     }
 
-    /** A static method that takes a {@code Context}. */
-    private Object call(String[] target) throws ReflectiveOperationException {
-        Method method = app.getClassLoader().loadClass(target[0]).getDeclaredMethod(target[1], Context.class);
+    /** A static method that takes a {@code Context}, and a string if there is a third part. It may give a future. */
+    private Object call(String[] target) throws Exception {
+        Class<?> type = app.getClassLoader().loadClass(target[0]);
+        boolean hasText = target.length > 2;
+        Method method = hasText
+                ? type.getDeclaredMethod(target[1], Context.class, String.class)
+                : type.getDeclaredMethod(target[1], Context.class);
         method.setAccessible(true);
-        return method.invoke(null, app);
+        Object result = hasText ? method.invoke(null, app, target[2]) : method.invoke(null, app);
+        return result instanceof Future ? MainThread.await((Future<?>) result) : result;
+    }
+
+    /** Tells those whom Android would tell that memory is short. */
+    private String trimMemory() throws ReflectiveOperationException {
+        Method collect =
+                ActivityThread.class.getDeclaredMethod("collectComponentCallbacks", boolean.class, Configuration.class);
+        collect.setAccessible(true);
+        for (Object callbacks : (List<?>) collect.invoke(ActivityThread.currentActivityThread(), true, null)) {
+            ((ComponentCallbacks2) callbacks).onTrimMemory(ComponentCallbacks2.TRIM_MEMORY_COMPLETE);
+        }
+        return "trimmed";
     }
 
     private CharSequence resource(String name) {

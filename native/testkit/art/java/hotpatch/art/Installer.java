@@ -31,12 +31,14 @@ final class Installer {
             Files.copy(apk.toPath(), copy.toPath());
             extractLibraries(copy, libraries);
         }
-        int flags = PackageManager.GET_META_DATA | PackageManager.GET_PROVIDERS | signaturesFlag();
+        int flags = PackageManager.GET_META_DATA | PackageManager.GET_PROVIDERS | PackageManager.GET_SERVICES | signaturesFlag();
+        flags |= PackageManager.MATCH_DIRECT_BOOT_AWARE | PackageManager.MATCH_DIRECT_BOOT_UNAWARE;
         PackageInfo installed = PackageParser.generatePackageInfo(parsed, null, flags, 0, 0, null, new PackageUserState(), 0);
         ApplicationInfo info = installed.applicationInfo;
         info.sourceDir = info.publicSourceDir = copy.getPath();
         info.dataDir = info.credentialProtectedDataDir = info.deviceProtectedDataDir = data.getPath();
         info.nativeLibraryDir = libraries.getPath();
+        info.primaryCpuAbi = libraries.list().length == 0 ? null : "x86_64";
         info.uid = Process.myUid();
         return installed;
     }

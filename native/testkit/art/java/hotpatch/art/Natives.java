@@ -21,6 +21,8 @@ final class Natives {
 
     private static native void silence(Class<?> type, String name, String descriptor);
 
+    private static native void letEndItself(Class<?> process);
+
     static void load() throws ClassNotFoundException {
         System.loadLibrary("framework");
         for (String name : SILENCED) {
@@ -32,5 +34,6 @@ final class Natives {
                 }
             }
         }
+        letEndItself(android.os.Process.class);
     }
 }

@@ -2,8 +2,11 @@ package hotpatch.art;
 
 import android.app.ActivityManager;
 import android.app.IActivityManager;
+import android.app.IServiceConnection;
+import android.content.Intent;
 import android.content.pm.IPackageManager;
 import android.content.pm.PackageInfo;
+import android.content.pm.ProviderInfo;
 import android.hardware.display.IDisplayManager;
 import android.os.Binder;
 import android.os.IBinder;
@@ -31,6 +34,8 @@ final class SystemServer {
         display.appHeight = display.logicalHeight = 1920;
         display.logicalDensityDpi = 420;
         ANSWERS.put("getDisplayInfo", display);
+        // With no meta-data, AndroidX starts none of its initializers, which need a screen.
+        ANSWERS.put("getProviderInfo", new ProviderInfo());
         ANSWERS.put("isUserUnlockingOrUnlocked", true);
 
         Map<String, IBinder> services = new HashMap<>();
@@ -44,6 +49,7 @@ final class SystemServer {
 
     static void register(PackageInfo installed, String processName) {
         Object self = new ActivityManager.RunningAppProcessInfo(processName, Process.myPid(), null);
+        BoundService.installed = installed;
         ANSWERS.put("getPackageInfo", installed);
         ANSWERS.put("getApplicationInfo", installed.applicationInfo);
         ANSWERS.put("getRunningAppProcesses", Collections.singletonList(self));
@@ -58,6 +64,9 @@ final class SystemServer {
     /** Answers each known method with its fixed value, and every other with zero, false or null. */
     private static IInterface proxy(Class<?> type) {
         return (IInterface) Proxy.newProxyInstance(null, new Class<?>[] {type}, (proxy, method, arguments) -> {
+            if (method.getName().equals("bindIsolatedService")) {
+                return BoundService.bind((Intent) arguments[2], (IServiceConnection) arguments[4]) ? 1 : 0;
+            }
             Class<?> result = method.getReturnType();
             Object nothing = result == void.class ? null : Array.get(Array.newInstance(result, 1), 0);
             return ANSWERS.getOrDefault(method.getName(), nothing);

@@ -49,6 +49,9 @@ final class Tinker {
     /** {@code patched}, or the code with which Tinker's loader gave up. */
     String loadOutcome() throws ReflectiveOperationException {
         Intent result = loadResult();
+        if (result == null) {
+            return "unpatched (no patch)";
+        }
         int code = result.getIntExtra("intent_return_code", Integer.MIN_VALUE);
         Object cause = result.getSerializableExtra("intent_patch_exception");
         if (cause != null) {
@@ -83,14 +86,24 @@ final class Tinker {
         loader.loadClass(INSTALLER).getMethod("install", like.getSuperclass()).invoke(null, instance);
     }
 
-    /** R8 may have renamed the field. */
+    /** Null if hotpatch's boot class saw no need for Tinker. R8 may have renamed the field. */
     private Intent loadResult() throws ReflectiveOperationException {
-        Class<?> type = app.getClass().getClassLoader().loadClass("com.tencent.tinker.loader.app.TinkerApplication");
+        Application host = host();
+        if (host == null) {
+            return null;
+        }
+        Class<?> type = host.getClass().getClassLoader().loadClass("com.tencent.tinker.loader.app.TinkerApplication");
         for (Field field : type.getDeclaredFields()) {
             if (field.getType() == Intent.class) {
-                return (Intent) Reflection.get(type, app, field.getName());
+                return (Intent) Reflection.get(type, host, field.getName());
             }
         }
         throw new NoSuchFieldException("TinkerApplication keeps no result");
+    }
+
+    private Application host() throws ReflectiveOperationException {
+        Application first = AppProcess.firstApplication;
+        Class<?> boot = first.getClass().getSuperclass();
+        return boot.getName().endsWith(".BootApplication") ? (Application) Reflection.get(boot, first, "tinker") : first;
     }
 }

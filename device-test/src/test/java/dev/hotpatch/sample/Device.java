@@ -4,12 +4,17 @@ import static org.robolectric.Shadows.shadowOf;
 
 import android.app.Application;
 import android.content.Context;
+import android.content.Intent;
 import android.content.pm.Signature;
+import com.tencent.tinker.entry.DefaultApplicationLike;
 import com.tencent.tinker.lib.patch.DexDiffPatchInternal;
 import com.tencent.tinker.lib.patch.UpgradePatch;
 import com.tencent.tinker.lib.service.PatchResult;
 import com.tencent.tinker.lib.tinker.Tinker;
+import com.tencent.tinker.lib.tinker.TinkerInstaller;
 import com.tencent.tinker.lib.util.UpgradePatchRetry;
+import com.tencent.tinker.loader.shareutil.ShareConstants;
+import com.tencent.tinker.loader.shareutil.ShareIntentUtil;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
 import com.tencent.tinker.loader.shareutil.SharePatchInfo;
 import com.tencent.tinker.loader.shareutil.ShareSecurityCheck;
@@ -41,6 +46,13 @@ final class Device extends ExternalResource {
     protected void before() throws Exception {
         app = RuntimeEnvironment.getApplication();
         prepare(app);
+        if (ReflectionHelpers.getStaticField(Tinker.class, "sInstance") == null) {
+            // As in the process that installs patches. In others, the boot starts Tinker only for a patch.
+            Intent nothingLoaded = new Intent();
+            ShareIntentUtil.setIntentReturnCode(nothingLoaded, ShareConstants.ERROR_LOAD_DISABLE);
+            TinkerInstaller.install(
+                    new DefaultApplicationLike(app, ShareConstants.TINKER_ENABLE_ALL, false, 0, 0, nothingLoaded));
+        }
     }
 
     static void prepare(Context app) throws IOException, CertificateEncodingException {

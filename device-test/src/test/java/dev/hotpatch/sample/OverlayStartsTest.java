@@ -10,10 +10,9 @@ import android.content.Context;
 import android.os.Process;
 import android.widget.TextView;
 import com.tencent.tinker.lib.tinker.Tinker;
-import com.tencent.tinker.lib.tinker.TinkerInstaller;
-import com.tencent.tinker.loader.app.TinkerApplication;
-import com.tencent.tinker.loader.shareutil.ShareConstants;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
+import dev.hotpatch.Hotpatch;
+import dev.hotpatch.boot.loader.BootApplication;
 import dev.hotpatch.overlay.Overlay;
 import java.io.File;
 import java.io.IOException;
@@ -51,10 +50,10 @@ public class OverlayStartsTest {
 
     @Rule public final Device device = new Device();
 
-    /** {@link SampleApplication}, with the last start's files put back before Tinker looks for them. */
-    public static final class RestartedApplication extends TinkerApplication {
+    /** The sample's boot class, with the last start's files put back before Tinker looks for them. */
+    public static final class RestartedApplication extends BootApplication {
         public RestartedApplication() {
-            super(ShareConstants.TINKER_ENABLE_ALL, "dev.hotpatch.sample.SampleApplicationLike");
+            super(SampleApplication.class.getName());
         }
 
         @Override
@@ -103,7 +102,7 @@ public class OverlayStartsTest {
         Context other = device.app.createPackageContext(device.app.getPackageName(), 0);
         Overlay.applyTo(other);
         assertEquals("Your order", other.getString(R.string.heading));
-        TinkerInstaller.cleanPatch(device.app);
+        assertTrue(Hotpatch.remove(device.app).isSuccess());
     }
 
     @Test

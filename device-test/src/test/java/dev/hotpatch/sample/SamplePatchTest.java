@@ -11,17 +11,15 @@ import static org.junit.Assert.assertTrue;
 import static org.robolectric.Shadows.shadowOf;
 
 import android.app.Activity;
-import android.app.IntentService;
+import android.content.ComponentName;
 import android.content.Intent;
 import android.net.Uri;
 import android.widget.TextView;
-import com.tencent.tinker.lib.service.TinkerPatchService;
-import com.tencent.tinker.loader.TinkerLoader;
-import com.tencent.tinker.loader.app.TinkerApplication;
 import com.tencent.tinker.loader.shareutil.ShareConstants;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
 import com.tencent.tinker.loader.shareutil.ShareSecurityCheck;
 import com.tencent.tinker.loader.shareutil.ShareTinkerInternals;
+import dev.hotpatch.install.InstallService;
 import java.io.File;
 import java.util.List;
 import org.junit.Rule;
@@ -77,7 +75,8 @@ public class SamplePatchTest {
         String rebuilt = Tools.dexdump(device.rebuiltDex(PATCH));
         assertFalse(Tools.instructions(shipped, "com.tencent.tinker.loader.TinkerLoader.tryLoad").isEmpty());
         for (String name : List.of(
-                "com.tencent.tinker.entry.TinkerApplicationInlineFence", "dev.hotpatch.sample.SampleApplicationLike")) {
+                "com.tencent.tinker.entry.TinkerApplicationInlineFence", "dev.hotpatch.boot.Start",
+                "dev.hotpatch.sample.SampleApplication")) {
             assertFalse(name, Tools.instructions(shipped, name + ".<init>").isEmpty());
             assertFalse(name, Tools.instructions(rebuilt, name + ".<init>").isEmpty());
         }
@@ -99,40 +98,27 @@ public class SamplePatchTest {
         assertTrue(device.tryPatch(foreign));
     }
 
-    @Test
+    @Test(timeout = 300_000)
     public void theButtonsLoadAndRemoveAPatch() throws Exception {
+        // Robolectric does not make a service that is bound.
+        shadowOf(device.app).setComponentNameAndServiceForBindService(
+                new ComponentName(device.app, InstallService.class),
+                Robolectric.setupService(InstallService.class).onBind(null));
         device.skipDexCompilation(PATCH);
         Activity screen = open();
 
         screen.findViewById(R.id.load_patch).performClick();
         Intent picker = shadowOf(screen).getNextStartedActivityForResult().intent;
         shadowOf(screen).receiveResult(picker, Activity.RESULT_OK, new Intent().setData(Uri.fromFile(PATCH)));
-        for (Thread thread : Thread.getAllStackTraces().keySet()) {
-            if (thread.getName().equals("load-patch")) {
-                thread.join();
-            }
+        while (ShadowToast.getTextOfLatestToast() == null) {
+            Thread.sleep(10);
+            ShadowLooper.idleMainLooper();
         }
-        runStarted(TinkerPatchService.class);
-        runStarted(PatchResultService.class);
-        ShadowLooper.idleMainLooper();
-        assertEquals(screen.getString(R.string.patch_installed), ShadowToast.getTextOfLatestToast());
+        assertEquals("The patch is installed, and runs from the next start.", ShadowToast.getTextOfLatestToast());
         assertEquals(SharePatchFileUtil.getMD5(PATCH), device.patchInfo().newVersion);
 
         screen.findViewById(R.id.remove_patch).performClick();
-        // What the next start does.
-        new TinkerLoader().tryLoad((TinkerApplication) device.app);
         assertFalse(device.folderOf(PATCH).exists());
-    }
-
-    @SuppressWarnings("deprecation") // Tinker's services are IntentServices.
-    private void runStarted(Class<? extends IntentService> service) {
-        for (Intent intent; (intent = shadowOf(device.app).getNextStartedService()) != null; ) {
-            if (intent.getComponent().getClassName().equals(service.getName())) {
-                Robolectric.buildIntentService(service, intent).create().handleIntent();
-                return;
-            }
-        }
-        throw new AssertionError(service.getSimpleName() + " was not started");
     }
 
     private static Activity open() {

@@ -18,6 +18,7 @@ import org.gradle.api.provider.Provider
 import org.gradle.api.tasks.PathSensitivity
 import org.gradle.api.tasks.TaskProvider
 import java.io.File
+import java.util.concurrent.Callable
 
 /**
  * Everything that AGP's variant API does not offer: its tasks by name, its internal getters, and its DSL, whose
@@ -81,8 +82,13 @@ internal class AgpInternals(
     }
 
     /** A build for one device is never a base, and an IDE's Run button should not wait for it. */
-    fun assembleWith(task: TaskProvider<*>) {
-        configure("assemble$suffix") { if (!buildsForOneDevice()) it.dependsOn(task) }
+    fun assembleWith(tasks: Callable<List<TaskProvider<*>>>) {
+        configure("assemble$suffix") { if (!buildsForOneDevice()) it.dependsOn(tasks) }
+    }
+
+    fun isDebuggable(): Boolean {
+        val buildType = find("buildTypes", variant.buildType) ?: return false
+        return buildType.javaClass.getMethod("isDebuggable").invoke(buildType) == true
     }
 
     fun buildsForOneDevice(): Boolean =

@@ -25,8 +25,17 @@ internal class BaselineStore(
                 .flatMap { it.split(',') }
                 .map(String::trim)
                 .filter(String::isNotEmpty)
+                .map(::withVersionCode)
                 .distinct()
         }
+
+    /** `1.0` stands for `1.0+7`, if that is the only release of this name. */
+    private fun withVersionCode(id: String): String {
+        val folder = baselineFolder(root, id)
+        if (folder.exists()) return id
+        val codes = root.list().orEmpty().mapNotNull { it.removePrefix("${folder.name}+").takeIf { rest -> rest != it } }
+        return codes.singleOrNull()?.takeIf { it.all(Char::isDigit) }?.let { "$id+$it" } ?: id
+    }
 
     /** For a script that asks about the old APK, and names no variant: a folder of the first baseline's APKs. */
     fun firstWanted(): File? {

@@ -6,6 +6,7 @@ import dev.hotpatch.gradle.core.Core
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.tasks.CoreTask
 import dev.hotpatch.gradle.tasks.PatchAllFlavorsTask
+import dev.hotpatch.gradle.wiring.Libraries
 import org.gradle.api.Action
 import org.gradle.api.Project
 
@@ -19,6 +20,7 @@ internal class ModuleWiring(
     private val components = project.extensions.getByType(ApplicationAndroidComponentsExtension::class.java)
     private val variants = mutableMapOf<String, ApplicationVariant>()
     private val choices = mutableMapOf<String, VariantChoices>()
+    private val libraries = Libraries(project, settings, variants)
 
     fun wire() {
         project.tasks.withType(CoreTask::class.java).configureEach {
@@ -33,7 +35,8 @@ internal class ModuleWiring(
     private fun wireVariant(variant: ApplicationVariant) {
         if (!settings.tinkerEnable) return
         variants[variant.name] = variant
-        choices[variant.name] = VariantChoices(project, settings, variant, variants)
+        choices[variant.name] = VariantChoices(project, settings, variant, variants, libraries)
+        libraries.addTo(variant, choices.getValue(variant.name)::wiring)
         VariantWiring(project, settings, variant, choices.getValue(variant.name), components.pluginVersion).wire()
     }
 

@@ -8,6 +8,8 @@ import dev.hotpatch.gradle.dsl.given
 import dev.hotpatch.gradle.tasks.BaseInputs
 import dev.hotpatch.gradle.tasks.BaselineInputs
 import dev.hotpatch.gradle.tasks.BuiltId
+import dev.hotpatch.gradle.wiring.Libraries
+import dev.hotpatch.gradle.wiring.Wiring
 import org.gradle.api.GradleException
 import org.gradle.api.Project
 import org.gradle.api.file.Directory
@@ -22,6 +24,7 @@ internal class VariantChoices(
     private val settings: TinkerPatchExtension,
     private val variant: ApplicationVariant,
     private val variants: Map<String, ApplicationVariant>,
+    libraries: Libraries,
 ) {
     private val store = BaselineStore(project, settings)
     private val own: VariantSettings? get() = settings.variants[variant.name]
@@ -38,8 +41,10 @@ internal class VariantChoices(
 
     val buildsNewApk: Boolean get() = newApk == null
 
+    val wiring: Wiring by lazy { libraries.wiringOf(variant, AgpInternals(project, variant).isDebuggable()) }
+
     val tinkerId: Provider<String> =
-        project.provider { own?.tinkerId ?: settings.buildConfig.tinkerId ?: "" }.flatMap { id ->
+        project.provider { own?.tinkerId ?: settings.buildConfig.tinkerId ?: defaultId() }.flatMap { id ->
             if (id is Provider<*>) id.map(Any::toString).orElse("") else project.provider(id::toString)
         }
 
@@ -85,7 +90,7 @@ internal class VariantChoices(
         id: BuiltId,
         isBuilt: () -> Boolean = { true },
     ) {
-        id.tinkerId.set(project.provider { true.takeIf { isBuilt() } }.flatMap { tinkerId })
+        id.tinkerId.set(project.provider { if (isBuilt()) requireWired() else null }.flatMap { tinkerId })
         id.perSplit.set(project.provider { settings.buildConfig.appendOutputNameToTinkerId })
     }
 
@@ -99,6 +104,21 @@ internal class VariantChoices(
         describeBaselines(base.baselines)
         base.apks.from(path { baseVariant()?.artifacts?.get(SingleArtifact.APK) ?: oldApk })
         base.fromVariant.set(project.provider { baseVariant() != null })
+    }
+
+    private fun requireWired(): Wiring =
+        wiring.takeIf { it != Wiring.NONE } ?: throw GradleException(
+            "The variant ${variant.name} takes no patches. To change that, set " +
+                "tinkerPatch.variant(\"${variant.name}\") { wiring = \"automatic\" }.",
+        )
+
+    /** Such as `1.0+7`. Two releases may share a version's name, but not its code. */
+    private fun defaultId(): Any {
+        if (wiring != Wiring.AUTOMATIC) return ""
+        val output = variant.outputs.first()
+        val name = output.versionName.map { it.replace(Regex("""[\s,]+"""), "_") }.orElse("")
+        val code = output.versionCode.map { if (it > 0) "$it" else "" }.orElse("")
+        return name.zip(code) { left, right -> listOf(left, right).filter(String::isNotEmpty).joinToString("+") }
     }
 
     /** A baseline replaces whatever the script says about the base. */

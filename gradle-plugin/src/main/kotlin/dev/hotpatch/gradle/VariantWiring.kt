@@ -21,6 +21,7 @@ import dev.hotpatch.gradle.tasks.MakePatchTask
 import dev.hotpatch.gradle.tasks.PinIdsTask
 import dev.hotpatch.gradle.tasks.RulesTask
 import dev.hotpatch.gradle.tasks.StampManifestTask
+import dev.hotpatch.gradle.wiring.Wiring
 import org.gradle.api.Project
 import org.gradle.api.Task
 import org.gradle.api.file.RegularFile
@@ -39,6 +40,8 @@ internal class VariantWiring(
 ) {
     private val suffix = variant.name.capitalised()
     private val agp = AgpInternals(project, variant)
+    private val wiringWord = project.provider { choices.wiring.word }
+    private val takesPatches: Boolean get() = choices.wiring != Wiring.NONE
 
     fun wire() {
         val manifest = stampManifest()
@@ -56,6 +59,7 @@ internal class VariantWiring(
         val task =
             register<StampManifestTask>("tinkerProcess${suffix}Manifest", "Puts TINKER_ID into the manifest") {
                 tinkerId.set(choices.tinkerId)
+                wiring.set(wiringWord)
                 flavor.set(variant.flavorName.orEmpty())
                 applicationClass.set(intermediate("application_class.txt"))
             }
@@ -63,11 +67,12 @@ internal class VariantWiring(
             .use(task)
             .wiredWithFiles(StampManifestTask::mergedManifest, StampManifestTask::stampedManifest)
             .toTransform(SingleArtifact.MERGED_MANIFEST)
+        variant.sources.java?.addGeneratedSourceDirectory(task, StampManifestTask::sources)
         return task
     }
 
     private fun stampSplits() {
-        agp.afterSplitManifests(wanted = { settings.buildConfig.appendOutputNameToTinkerId }) {
+        agp.afterSplitManifests(wanted = { takesPatches && settings.buildConfig.appendOutputNameToTinkerId }) {
             project.objects.newInstance(BuiltId::class.java).also { choices.describeId(it) }
         }
     }
@@ -107,6 +112,7 @@ internal class VariantWiring(
                 choices.describeBaselines(baselines)
                 mapping.from(choices.oldMapping)
                 wishes.set(project.provider(settings.buildConfig::r8Wishes))
+                wiring.set(wiringWord)
                 setup.set(intermediate("r8_setup.txt"))
                 hashesSourceFile.set(agpVersion >= AndroidPluginVersion(8, 12))
                 repackages.set(agpVersion >= AndroidPluginVersion(9, 1))
@@ -132,7 +138,7 @@ internal class VariantWiring(
 
     private fun isolateLoader(manifest: TaskProvider<StampManifestTask>) {
         agp.isolateLoaderAfterR8(
-            wanted = { settings.buildConfig.isolateLoader },
+            wanted = { takesPatches && settings.buildConfig.isolateLoader },
             applicationClass = manifest.flatMap(StampManifestTask::applicationClass),
             patterns = ::loaderPatterns,
         )
@@ -155,7 +161,7 @@ internal class VariantWiring(
                 group = TASK_GROUP
                 diagnosis.set(diagnose.flatMap(DiagnoseTask::diagnosis))
             }
-        agp.assembleWith(doctor)
+        agp.assembleWith { if (takesPatches) listOf(doctor) else listOf() }
     }
 
     private fun archive() {

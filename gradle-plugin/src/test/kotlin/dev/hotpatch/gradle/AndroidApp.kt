@@ -5,6 +5,7 @@ import java.io.File
 const val FULL_R8 =
     "android.buildTypes.release { minifyEnabled = true; " +
         "proguardFiles android.getDefaultProguardFile('proguard-android-optimize.txt') }"
+const val TINKER = "com.tencent.tinker:tinker-android-lib:1.9.14"
 const val INTERMEDIATES = "build/intermediates/tinker_intermediates"
 
 /** `src/test/app`: a small Java app in one module. */
@@ -24,7 +25,9 @@ class AndroidApp(
     }
 
     /** Writes the build script: a signed app with Tinker's library and the plugin, then [rest]. */
-    fun script(rest: String) =
+    fun script(rest: String) = scriptWithoutTinker("dependencies { implementation '$TINKER' }\n" + rest.trimIndent())
+
+    fun scriptWithoutTinker(rest: String) =
         write(
             "build.gradle",
             """
@@ -49,7 +52,6 @@ class AndroidApp(
                 buildTypes.configureEach { signingConfig = signingConfigs.shop }
                 lint.checkReleaseBuilds = false
             }
-            dependencies { implementation 'com.tencent.tinker:tinker-android-lib:1.9.14' }
             """.trimIndent() + "\n" + rest.trimIndent(),
         )
 

@@ -29,6 +29,11 @@ class ComposeTest(
                 shop.edit("$module/build.gradle.kts", "// From AGP 9, Kotlin is built in.", "kotlin(\"android\")")
             }
         }
+        // The benchmark keeps the app's own wiring. Without that, it is a new project plus the plugin.
+        for (name in listOf("App", "AppLike")) shop.file("app/src/main/kotlin/ex/shop/$name.kt").delete()
+        shop.edit("app/src/main/AndroidManifest.xml", "android:name=\".App\" ", "")
+        shop.edit("app/build.gradle.kts", "implementation(libs.tinker)", "")
+        shop.edit("app/build.gradle.kts", "tinkerPatch {", "tinkerPatch {\ntinkerVersion = \"1.9.14\"")
         assertContains(shop.build("tinkerArchiveRelease").output, "app-release.apk can be patched.")
 
         shop.edit("app/build.gradle.kts", "tinkerId = \"1.0.0\"", "tinkerId = \"1.0.0-fix\"")

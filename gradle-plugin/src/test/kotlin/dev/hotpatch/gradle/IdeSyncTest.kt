@@ -26,6 +26,8 @@ class IdeSyncTest {
         val app = AndroidApp(folder.root)
         app.script(
             """
+            tinkerPatch.variant('debug') { wiring = 'automatic' }
+            tinkerPatch.tinkerVersion = '1.9.14'
             android.buildTypes.release.minifyEnabled = true
             tinkerPatch { oldApk = 'gone.apk'; buildConfig { applyResourceMapping = 'gone.txt' } }
             afterEvaluate { println "registered ${'$'}{tasks.names.count { it.startsWith('tinker') } > 0}" }

@@ -15,8 +15,10 @@ fun run(vararg command: Any): String {
     return output
 }
 
+fun manifestOf(apk: File): String = run(aapt2, "dump", "xmltree", "--file", "AndroidManifest.xml", apk)
+
 fun tinkerIdOf(apk: File): String? {
-    val manifest = run(aapt2, "dump", "xmltree", "--file", "AndroidManifest.xml", apk)
+    val manifest = manifestOf(apk)
     return Regex("""="TINKER_ID".*\n.*?="(.*?)" \(Raw""").find(manifest)?.groupValues?.get(1)
 }
 

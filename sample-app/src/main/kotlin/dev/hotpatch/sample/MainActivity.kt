@@ -9,9 +9,7 @@ import android.util.Log
 import android.view.View
 import android.widget.TextView
 import android.widget.Toast
-import com.tencent.tinker.lib.tinker.Tinker
-import com.tencent.tinker.lib.tinker.TinkerInstaller
-import com.tencent.tinker.loader.shareutil.ShareTinkerInternals
+import dev.hotpatch.Hotpatch
 import java.io.File
 import java.io.IOException
 import kotlin.concurrent.thread
@@ -43,9 +41,8 @@ class MainActivity : Activity() {
     }
 
     private fun status(): String {
-        val tinker = Tinker.with(applicationContext)
-        if (!tinker.isTinkerLoaded) return getString(R.string.status_unpatched)
-        return getString(R.string.status_patched, tinker.tinkerLoadResultIfPresent.currentVersion)
+        val patch = Hotpatch.runningPatch(this) ?: return getString(R.string.status_unpatched)
+        return getString(R.string.status_patched, patch)
     }
 
     private fun pickPatch() {
@@ -53,7 +50,6 @@ class MainActivity : Activity() {
         startActivityForResult(pick, PICK_PATCH)
     }
 
-    /** Tinker installs from a path, in a process of its own, and reports to [PatchResultService]. */
     private fun loadPatch(document: Uri) {
         val patch = File(cacheDir, "incoming.apk")
         try {
@@ -61,21 +57,19 @@ class MainActivity : Activity() {
             source.use { patch.outputStream().use(source::copyTo) }
         } catch (error: IOException) {
             Log.w("sample", "Cannot copy $document", error)
-            runOnUiThread { Toast.makeText(this, R.string.patch_unreadable, Toast.LENGTH_LONG).show() }
+            runOnUiThread { tell(getString(R.string.patch_unreadable)) }
             return
         }
-        TinkerInstaller.onReceiveUpgradePatch(applicationContext, patch.path)
+        Hotpatch.install(this, patch) { outcome -> tell(outcome.message) }
     }
 
-    private fun removePatch() {
-        TinkerInstaller.cleanPatch(applicationContext)
-        Toast.makeText(this, R.string.patch_removed, Toast.LENGTH_LONG).show()
-    }
+    private fun removePatch(): Unit = tell(Hotpatch.remove(this).message)
 
-    /** A patch comes and goes only when the process starts. */
+    private fun tell(message: String): Unit = Toast.makeText(this, message, Toast.LENGTH_LONG).show()
+
+    /** A patch comes and goes when the process starts. */
     private fun quit() {
         finishAndRemoveTask()
-        ShareTinkerInternals.killAllOtherProcess(this)
         Process.killProcess(Process.myPid())
     }
 }

@@ -1,11 +1,13 @@
 package dev.hotpatch.sample
 
-import com.tencent.tinker.loader.app.TinkerApplication
-import com.tencent.tinker.loader.shareutil.ShareConstants
+import android.app.Application
+import android.util.Log
+import dev.hotpatch.Hotpatch
 
-/**
- * Runs before the patch is loaded, so no patch can change it. The app's own start-up is in the class that it names,
- * by a string, because a class literal would load the unpatched class.
- */
-class SampleApplication :
-    TinkerApplication(ShareConstants.TINKER_ENABLE_ALL, "dev.hotpatch.sample.SampleApplicationLike")
+/** An ordinary application class, which a patch can change like any other. */
+class SampleApplication : Application() {
+    override fun onCreate() {
+        super.onCreate()
+        Log.i("sample", "Started with the patch ${Hotpatch.runningPatch(this)}")
+    }
+}

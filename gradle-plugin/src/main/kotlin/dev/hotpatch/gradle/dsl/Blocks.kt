@@ -150,6 +150,7 @@ abstract class VariantSettings
     internal constructor(
         lock: SettingsLock,
     ) {
+        var wiring: String? by lock.setting(null)
         var tinkerId: Any? by lock.setting(null)
         var oldApk: Any? by lock.setting(null)
         var newApk: Any? by lock.setting(null)

@@ -20,6 +20,12 @@ abstract class TinkerPatchExtension
     ) : ExtensionAware {
         private val objects = project.objects
 
+        /** `automatic`, `manual` or `none`. Unless set, it is manual in a module that has Tinker, and else automatic. */
+        var wiring: String? by lock.setting(null)
+
+        /** The release of Tinker that automatic wiring adds. */
+        var tinkerVersion: String by lock.setting("1.9.15.2")
+
         /** The base APK, or a directory of them. */
         var oldApk: Any? by lock.setting("")
 

@@ -62,6 +62,9 @@ internal abstract class KeepRulesTask : RulesTask() {
     @get:Input
     abstract val wishes: MapProperty<String, Boolean>
 
+    @get:Input
+    abstract val wiring: Property<String>
+
     /** How R8 is to run. */
     @get:OutputFile
     abstract val setup: RegularFileProperty
@@ -80,6 +83,7 @@ internal abstract class KeepRulesTask : RulesTask() {
             "mappingCopy" to mappingCopy.path,
             "wishes" to wishes.get(),
             "setup" to setup.path,
+            "wiring" to wiring.get(),
         )
     }
 }

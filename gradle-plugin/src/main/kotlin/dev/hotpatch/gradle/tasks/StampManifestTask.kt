@@ -1,10 +1,12 @@
 package dev.hotpatch.gradle.tasks
 
+import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFileProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
 import org.gradle.api.tasks.Input
 import org.gradle.api.tasks.InputFile
+import org.gradle.api.tasks.OutputDirectory
 import org.gradle.api.tasks.OutputFile
 import org.gradle.api.tasks.PathSensitive
 import org.gradle.api.tasks.PathSensitivity
@@ -22,6 +24,13 @@ internal abstract class StampManifestTask : CoreTask() {
     @get:Input
     abstract val flavor: Property<String>
 
+    @get:Input
+    abstract val wiring: Property<String>
+
+    /** Gets the boot class, with automatic wiring. */
+    @get:OutputDirectory
+    abstract val sources: DirectoryProperty
+
     @get:OutputFile
     abstract val stampedManifest: RegularFileProperty
 
@@ -36,6 +45,8 @@ internal abstract class StampManifestTask : CoreTask() {
             "manifest" to mergedManifest.path,
             "tinkerId" to tinkerId.get(),
             "flavor" to flavor.get(),
+            "wiring" to wiring.get(),
+            "sources" to sources.path,
             "output" to stampedManifest.path,
             "applicationClass" to applicationClass.path,
         )

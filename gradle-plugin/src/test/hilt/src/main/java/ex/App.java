@@ -1,0 +1,24 @@
+package ex;
+
+import android.content.Context;
+import dagger.hilt.android.HiltAndroidApp;
+import dagger.hilt.android.qualifiers.ApplicationContext;
+import javax.inject.Inject;
+
+@HiltAndroidApp
+public class App extends android.app.Application {
+    static class Greeter {
+        final String text;
+
+        @Inject
+        Greeter(@ApplicationContext Context context) {
+            text = "Helo " + context.getClass().getName();
+        }
+    }
+
+    @Inject Greeter greeter;
+
+    public static String greet(Context context) {
+        return ((App) context.getApplicationContext()).greeter.text;
+    }
+}

@@ -1,0 +1,3 @@
+package ex;
+
+public class App extends android.app.Application {}

@@ -1,0 +1,43 @@
+package dev.hotpatch;
+
+/** How a request ended: a kind for code, and a sentence in English for people. */
+public final class Outcome {
+    /** Later releases may add kinds. */
+    public enum Kind {
+        /** The patch runs from the next start, or is running already. */
+        INSTALLED,
+        /** No patch runs from the next start. */
+        REMOVED,
+        /** This file will never install here. */
+        REFUSED,
+        /** Another try may work. */
+        FAILED,
+        /** This build of the app takes no patches. */
+        UNSUPPORTED,
+    }
+
+    private final Kind kind;
+    private final String message;
+
+    public Outcome(Kind kind, String message) {
+        this.kind = kind;
+        this.message = message;
+    }
+
+    public Kind getKind() {
+        return kind;
+    }
+
+    public String getMessage() {
+        return message;
+    }
+
+    public boolean isSuccess() {
+        return kind == Kind.INSTALLED || kind == Kind.REMOVED;
+    }
+
+    @Override
+    public String toString() {
+        return message;
+    }
+}

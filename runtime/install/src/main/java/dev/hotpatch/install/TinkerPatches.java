@@ -1,0 +1,132 @@
+package dev.hotpatch.install;
+
+import android.content.Context;
+import android.util.Log;
+import com.tencent.tinker.lib.tinker.Tinker;
+import com.tencent.tinker.loader.shareutil.ShareConstants;
+import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
+import com.tencent.tinker.loader.shareutil.SharePatchInfo;
+import com.tencent.tinker.loader.shareutil.ShareSecurityCheck;
+import com.tencent.tinker.loader.shareutil.ShareTinkerInternals;
+import dev.hotpatch.Hotpatch;
+import dev.hotpatch.Outcome;
+import dev.hotpatch.Outcome.Kind;
+import dev.hotpatch.Patches;
+import java.io.File;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** Does what {@link Hotpatch} is asked, with Tinker's library. */
+public final class TinkerPatches implements Patches {
+    static final String TAG = "hotpatch";
+
+    /** One installation at a time, on a thread that ends when there is none. */
+    private final Executor worker = new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>());
+
+    @Override
+    public void install(Context context, File patch, Hotpatch.Listener listener) {
+        worker.execute(() -> {
+            Outcome outcome;
+            try {
+                outcome = installNow(context, patch);
+            } catch (Exception | LinkageError cause) {
+                outcome = new Outcome(Kind.FAILED, "The patch was not installed: " + cause);
+            }
+            Log.i(TAG, outcome.getMessage());
+            listener.onOutcome(outcome);
+        });
+    }
+
+    private static Outcome installNow(Context context, File patch) throws InterruptedException {
+        String refusal = whyRefused(context, patch);
+        if (refusal != null) {
+            return new Outcome(Kind.REFUSED, patch + " " + refusal);
+        }
+        String failure = InstallConnection.install(context, patch);
+        if (failure != null) {
+            return new Outcome(Kind.FAILED, patch + " was not installed: " + failure);
+        }
+        boolean isRunning = SharePatchFileUtil.getMD5(patch).equals(loadedPatch(context));
+        return new Outcome(
+                Kind.INSTALLED,
+                isRunning ? "The patch is running already." : "The patch is installed, and runs from the next start.");
+    }
+
+    /** Tinker checks the same, but tells only its log. Null if nothing speaks against the patch. */
+    private static String whyRefused(Context context, File patch) {
+        if (!SharePatchFileUtil.isLegalFile(patch)) {
+            return "is missing, empty or unreadable.";
+        }
+        if (CrashGuard.hasDropped(context, SharePatchFileUtil.getMD5(patch))) {
+            return "made the app crash at its start, and is not taken again.";
+        }
+        ShareSecurityCheck contents = new ShareSecurityCheck(context);
+        int code;
+        try {
+            code = ShareTinkerInternals.checkTinkerPackage(context, ShareConstants.TINKER_ENABLE_ALL, patch, contents);
+        } catch (RuntimeException damaged) {
+            return "is damaged, or is no patch. Download it again.";
+        }
+        switch (code) {
+            case ShareConstants.ERROR_PACKAGE_CHECK_OK:
+                return null;
+            case ShareConstants.ERROR_PACKAGE_CHECK_SIGNATURE_FAIL:
+                return "is not signed with this app's key.";
+            case ShareConstants.ERROR_PACKAGE_CHECK_TINKER_ID_NOT_EQUAL:
+                return "is for the release " + contents.getPackagePropertiesIfPresent().get(ShareConstants.TINKER_ID)
+                        + ", and this is " + ShareTinkerInternals.getManifestTinkerID(context) + ".";
+            default:
+                return "is no patch: Tinker's check gives the code " + code + ".";
+        }
+    }
+
+    @Override
+    public Outcome remove(Context context) {
+        try {
+            forget(context);
+            return new Outcome(Kind.REMOVED, "No patch runs from the next start.");
+        } catch (RuntimeException cause) {
+            return new Outcome(Kind.FAILED, "The patch was not removed: " + cause);
+        }
+    }
+
+    /** Tinker removes one patch, and there may be two: one that runs, and one that waits for the next start. */
+    static void forget(Context context) {
+        Tinker tinker = new Tinker.Builder(context).build();
+        File file = tinker.getPatchInfoFile();
+        SharePatchInfo info = readInfo(tinker);
+        if (info != null && !info.newVersion.equals(info.oldVersion)) {
+            String waiting = info.newVersion;
+            info.newVersion = info.oldVersion;
+            if (!SharePatchInfo.rewritePatchInfoFileWithLock(file, info, tinker.getPatchInfoLockFile())) {
+                throw new IllegalStateException("cannot write " + file);
+            }
+            tinker.cleanPatchByVersion(SharePatchFileUtil.getPatchVersionDirectory(waiting));
+        }
+        tinker.cleanPatch();
+    }
+
+    /** The MD5 of the patch that was installed last, or null. */
+    static String installedPatch(Context context) {
+        SharePatchInfo info = readInfo(new Tinker.Builder(context).build());
+        return info == null ? null : info.newVersion;
+    }
+
+    private static SharePatchInfo readInfo(Tinker tinker) {
+        File file = tinker.getPatchInfoFile();
+        return file.exists() ? SharePatchInfo.readAndCheckPropertyWithLock(file, tinker.getPatchInfoLockFile()) : null;
+    }
+
+    @Override
+    public String running(Context context) {
+        return loadedPatch(context);
+    }
+
+    /** The MD5 of the patch that Tinker loaded into this process, or null. */
+    static String loadedPatch(Context context) {
+        boolean isLoaded = Tinker.isTinkerInstalled() && Tinker.with(context).isTinkerLoaded();
+        return isLoaded ? Tinker.with(context).getTinkerLoadResultIfPresent().currentVersion : null;
+    }
+}
