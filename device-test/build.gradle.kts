@@ -139,6 +139,8 @@ tasks.register<Test>("artTest") {
     description = "Installs the sample's patches on ART, and compares the patched app with the fix."
     include("**/*OnArtTest.class")
     readOverlays()
+    dependsOn(":sample-app:tinkerPatchUrgent")
+    inputs.files(fileTree(sampleApks) { include("tinkerPatch/urgent/*.apk") })
     inputs.dir(rootDir.resolve("native/testkit"))
     classpath = sourceSets["test"].runtimeClasspath
     workingDir = rootDir

@@ -55,4 +55,5 @@ fun library(
 val api: TaskProvider<Jar> = library("api")
 val overlay: TaskProvider<Jar> = library("overlay")
 val install: TaskProvider<Jar> = library("install", api)
+library("live", install)
 library("boot", install, overlay)

@@ -28,6 +28,15 @@ android {
             initWith(getByName("release"))
             matchingFallbacks += "release"
         }
+        // The fix to the code alone, which takes effect without a restart.
+        create("urgent") {
+            initWith(getByName("shipped"))
+        }
+    }
+
+    sourceSets.named("urgent") {
+        kotlin.directories += "src/release/kotlin"
+        res.directories += "src/shipped/res"
     }
 
     sourceSets.named("debug") {
@@ -48,13 +57,14 @@ kotlin.compilerOptions {
 tinkerPatch {
     // The tests run this release. A real app leaves the line out, and gets a newer one.
     tinkerVersion = libs.versions.tinker.get()
+    live {
+        packages("dev.hotpatch.sample")
+    }
     res {
         mode = providers.gradleProperty("resources").getOrElse("full")
     }
     // A real app names an archived release, with --baseline.
-    variant("release") {
-        baseVariant = "shipped"
-    }
+    for (fix in listOf("release", "urgent")) variant(fix) { baseVariant = "shipped" }
 }
 
 // The sample's tests are in :device-test, and lint needs a full Android SDK.

@@ -9,3 +9,6 @@
 -keep class dev.hotpatch.sample.Order {
     static java.lang.String *(android.content.Context);
 }
+
+# Only so that such a test can do what the buttons do.
+-keep class dev.hotpatch.Hotpatch, dev.hotpatch.Hotpatch$Listener { public *; }

@@ -5,6 +5,7 @@
 //! | [`apk`] | An opened APK, which owns all that is read from it, and the entries that differ between two. |
 //! | [`code`] | Classes across dex files, and how ART resolves and initialises them. |
 //! | [`flow`] | What a method does with its values. |
+//! | [`live`] | How a method that is prepared for live fixes looks. |
 //! | [`loader`] | The classes that run before a patch is loaded, and the code that they reach. |
 //! | [`resources`] | Resources and compiled XML by what they mean. |
 //! | [`finding`] | What a check may have to say. A new kind of finding starts in `finding/codes.rs`. |
@@ -19,6 +20,7 @@ mod error;
 pub mod finding;
 pub mod flow;
 pub mod limits;
+pub mod live;
 pub mod loader;
 mod pair;
 pub mod resources;

@@ -17,6 +17,7 @@ pub mod access {
     pub const SYNTHETIC: u32 = 0x1000;
     pub const ANNOTATION: u32 = 0x2000;
     pub const ENUM: u32 = 0x4000;
+    pub const CONSTRUCTOR: u32 = 0x1_0000;
 }
 
 /// A class in the file that defines it.

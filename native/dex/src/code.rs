@@ -129,6 +129,27 @@ pub(crate) const DEBUG_INFO_FIELD: usize = 8;
 /// Where that header holds the length of the instructions, in 16-bit units.
 pub const CODE_LENGTH_FIELD: usize = 12;
 
+/// How many registers a method has, how many of them are its arguments, and the most that it passes to a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub registers: u16,
+    pub ins: u16,
+    pub outs: u16,
+}
+
+impl Frame {
+    pub(crate) const SIZE: usize = 6;
+
+    pub fn of(code: &CodeItem<'_>) -> Self {
+        let [registers, ins, outs] = [0, 2, 4].map(|at| u16_at(code.header, at));
+        Self { registers, ins, outs }
+    }
+
+    pub(crate) fn to_bytes(self) -> Vec<u8> {
+        [self.registers, self.ins, self.outs].into_iter().flat_map(u16::to_le_bytes).collect()
+    }
+}
+
 /// A method's body.
 pub struct CodeItem<'a> {
     pub offset: usize,

@@ -13,7 +13,7 @@ pub(crate) struct Case {
 
 /// A run of instructions. Distances count 16-bit units from the start of the instruction that holds them.
 #[derive(Default)]
-pub(crate) struct CodeBuilder {
+pub struct CodeBuilder {
     bytes: Vec<u8>,
 }
 
@@ -38,6 +38,47 @@ impl CodeBuilder {
 
     pub fn const_string_jumbo(&mut self, register: u8, string: u32) {
         self.push(CONST_STRING_JUMBO, register, &string.to_le_bytes());
+    }
+
+    /// An instruction with one register and nothing else, such as a `return`.
+    pub fn on_register(&mut self, opcode: u8, register: u8) {
+        self.push(opcode, register, &[]);
+    }
+
+    /// An instruction with a type or a field. `registers` is one register, or two in four bits each.
+    pub fn referring(&mut self, opcode: u8, registers: u8, index: u32) {
+        self.push(opcode, registers, &(index as u16).to_le_bytes());
+    }
+
+    pub fn on_array(&mut self, opcode: u8, value: u8, array: u8, index: u8) {
+        self.push(opcode, value, &[array, index]);
+    }
+
+    /// An `if-eqz` that leads forward to an address nearby.
+    pub fn if_zero(&mut self, register: u8, target: u32) {
+        self.push(IF_EQZ, register, &((target - self.bytes.len() as u32 / 2) as u16).to_le_bytes());
+    }
+
+    /// A call in the form that suits its registers. `None` if neither does.
+    pub fn invoke(&mut self, opcode: u8, method: u32, registers: &[u16]) -> Option<()> {
+        if registers.len() <= 4 && registers.iter().all(|&register| register < 16) {
+            let listed = registers.iter().rev().fold(0, |bits, register| bits << 4 | register);
+            self.push(
+                opcode,
+                (registers.len() as u8) << 4,
+                [method as u16, listed].map(u16::to_le_bytes).as_flattened(),
+            );
+            return Some(());
+        }
+        let is_range = registers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+        is_range.then(|| self.invoke_range(opcode, method, registers[0], registers.len() as u16))?
+    }
+
+    /// `opcode` is that of the form that lists its registers. `None` if there are too many.
+    pub fn invoke_range(&mut self, opcode: u8, method: u32, first: u16, count: u16) -> Option<()> {
+        let operands = [method as u16, if count == 0 { 0 } else { first }].map(u16::to_le_bytes);
+        self.push(opcode - INVOKE_VIRTUAL + INVOKE_VIRTUAL_RANGE, count.try_into().ok()?, operands.as_flattened());
+        Some(())
     }
 
     /// A `goto` that is `units` long. `None` if that is too short for the distance.
@@ -65,7 +106,7 @@ impl CodeBuilder {
     }
 
     /// The table of a sparse switch. The keys must ascend as signed numbers.
-    pub fn sparse_switch_payload(&mut self, cases: &[Case]) {
+    pub(crate) fn sparse_switch_payload(&mut self, cases: &[Case]) {
         self.push(NOP, payload::SPARSE_SWITCH, &(cases.len() as u16).to_le_bytes());
         self.bytes.extend(cases.iter().flat_map(|case| case.key.to_le_bytes()));
         self.bytes.extend(cases.iter().flat_map(|case| case.distance.to_le_bytes()));

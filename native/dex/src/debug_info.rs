@@ -80,6 +80,12 @@ impl DebugInfo {
         Self { first_line: 1, parameter_names: vec![0; parameters], events }
     }
 
+    /// Address 0 is line 0, and so on.
+    pub fn addresses_as_lines(length: u32) -> Self {
+        let events = (0..length).map(|address| (address, Event::Line(address))).collect();
+        Self { first_line: 0, parameter_names: Vec::new(), events }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         let mut out = Vec::new();
         for &number in [self.first_line, self.parameter_names.len() as u32].iter().chain(&self.parameter_names) {

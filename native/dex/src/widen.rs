@@ -1,4 +1,7 @@
-//! Turns `const-string` into `const-string/jumbo`, for strings whose index no longer fits 16 bits.
+//! Turns `const-string` into `const-string/jumbo`, for strings whose index no longer fits 16 bits. Other edits that
+//! move a method's instructions go through it too.
+
+use std::collections::BTreeMap;
 
 use crate::bytes::{Cursor, pad, push_sleb, push_uleb, set_u32, u32_at};
 use crate::code::opcode::*;
@@ -15,6 +18,9 @@ pub struct Widened<'a> {
     units: Vec<u32>,
     /// The new address of each instruction, and of the end.
     addresses: Vec<u32>,
+    prefix: &'a [u8],
+    /// By old address.
+    replacements: Option<&'a BTreeMap<u32, Vec<u8>>>,
 }
 
 impl<'a> Widened<'a> {
@@ -27,23 +33,39 @@ impl<'a> Widened<'a> {
         if !instructions.iter().any(grows) {
             return Ok(None);
         }
-        let mut units: Vec<u32> = instructions.iter().map(|it| it.units() + u32::from(grows(it))).collect();
-        for (units, pair) in units.iter_mut().zip(instructions.windows(2)) {
+        let units = instructions.iter().map(|it| it.units() + u32::from(grows(it))).collect();
+        let widened = Self { code, instructions, units, addresses: Vec::new(), prefix: &[], replacements: None };
+        Ok(Some(widened.settled(realign)))
+    }
+
+    pub(crate) fn spliced(
+        code: &'a CodeItem<'a>,
+        prefix: &'a [u8],
+        replacements: &'a BTreeMap<u32, Vec<u8>>,
+    ) -> Result<Self> {
+        let instructions = code.decode()?;
+        let units = |it: &Instruction<'_>| replacements.get(&it.address).map_or(it.units(), |new| new.len() as u32 / 2);
+        let units = instructions.iter().map(units).collect();
+        Ok(Self { code, instructions, units, addresses: Vec::new(), prefix, replacements: Some(replacements) }
+            .settled(true))
+    }
+
+    fn settled(mut self, realign: bool) -> Self {
+        for (units, pair) in self.units.iter_mut().zip(self.instructions.windows(2)) {
             if realign && pair[0].is_nop() && pair[1].payload().is_some() {
                 *units = 0;
             }
         }
-        let mut widened = Self { code, instructions, units, addresses: Vec::new() };
-        widened.place(realign);
-        while widened.lengthen_gotos() {
-            widened.place(realign);
+        self.place(realign);
+        while self.lengthen_gotos() {
+            self.place(realign);
         }
-        Ok(Some(widened))
+        self
     }
 
     fn place(&mut self, realign: bool) {
         self.addresses.clear();
-        let mut next = 0u32;
+        let mut next = self.prefix.len() as u32 / 2;
         for (instruction, units) in self.instructions.iter().zip(&self.units) {
             if realign && instruction.payload().is_some() {
                 next = next.next_multiple_of(2);
@@ -84,6 +106,7 @@ impl<'a> Widened<'a> {
     /// The code item. Its references keep their values. Without `move_tries` the tries keep their old addresses.
     pub fn code_item(&self, move_tries: bool) -> Result<Vec<u8>> {
         let mut instructions = CodeBuilder::default();
+        instructions.copy(self.prefix);
         for ordinal in 0..self.instructions.len() {
             instructions.pad_to(self.addresses[ordinal]);
             self.push_instruction(ordinal, &mut instructions).ok_or_else(|| self.too_long())?;
@@ -99,13 +122,20 @@ impl<'a> Widened<'a> {
 
     /// The debug info item at the cursor, with its addresses moved.
     pub fn debug_info(&self, cursor: Cursor<'_>) -> Result<Vec<u8>> {
-        let mut info = DebugInfo::read(cursor)?;
+        Ok(self.moved_debug_info(DebugInfo::read(cursor)?))
+    }
+
+    pub(crate) fn moved_debug_info(&self, mut info: DebugInfo) -> Vec<u8> {
         info.events.iter_mut().for_each(|(address, _)| *address = self.moved(*address));
-        Ok(info.encode())
+        info.encode()
     }
 
     fn push_instruction(&self, ordinal: usize, code: &mut CodeBuilder) -> Option<()> {
         let (instruction, units) = (self.instructions[ordinal], self.units[ordinal]);
+        if let Some(replacement) = self.replacements.and_then(|all| all.get(&instruction.address)) {
+            code.copy(replacement);
+            return Some(());
+        }
         match (instruction.opcode(), self.distance(ordinal)) {
             // The old padding of a payload, which is padded afresh.
             _ if units == 0 => {}

@@ -2,7 +2,7 @@
 
 use hotpatch_patch::prepare::{
     ArchiveBaseline, CheckBase, Diagnose, FinishR8, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue,
-    Message, PinIds, PrepareError, StampManifest, StampSplits, StartR8,
+    Message, PinIds, PrepareError, PrepareLive, StampManifest, StampSplits, StartR8,
 };
 use serde::Deserialize;
 
@@ -19,6 +19,7 @@ enum Command {
     StartR8(StartR8),
     FinishR8(FinishR8),
     IsolateLoader(IsolateLoader),
+    PrepareLive(PrepareLive),
     Diagnose(Diagnose),
     ArchiveBaseline(ArchiveBaseline),
     CheckBase(CheckBase),
@@ -43,6 +44,7 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::StartR8(job) => return Ok(Some(job.run()?.to_string())),
         Command::FinishR8(job) => job.run(log)?,
         Command::IsolateLoader(job) => job.run(log)?,
+        Command::PrepareLive(job) => job.run(log)?,
         Command::Diagnose(job) => job.run()?,
         Command::ArchiveBaseline(job) => job.run(log)?,
         Command::CheckBase(job) => job.run()?,

@@ -28,10 +28,17 @@ impl Mapping {
 
     /// The file for the app as it is after [`Self::renamed`].
     pub fn write_patched(&self) -> String {
+        self.write_with_twins(&[])
+    }
+
+    /// As [`Self::write_patched`]. Each pair names a class, and one that holds some of its methods with their lines.
+    pub fn write_with_twins(&self, twins: &[(String, String)]) -> String {
         let mut classes: Vec<(&str, &Class)> = self.classes.iter().map(|(name, class)| (&**name, class)).collect();
         classes.sort_unstable_by_key(|(_, class)| class.body.start);
         let listed_as = |class: &Class| Some(format!("L{};", class.renamed.as_ref()?.listed_as.replace('.', "/")));
         let renamed: Renamed<'_> = classes.iter().filter_map(|&it| Some((listed_as(it.1)?, it))).collect();
+
+        classes.extend(twins.iter().filter_map(|(class, twin)| Some((twin.as_str(), self.classes.get(&**class)?))));
 
         let mut out = String::with_capacity(self.text.len() + self.text.len() / 64 + 4096);
         for line in

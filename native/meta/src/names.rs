@@ -12,10 +12,12 @@ pub const SELF_TEST_ASSET: &str = "assets/only_use_to_test_tinker_resource.txt";
 pub const OVERLAY: &str = "hotpatch/overlay.apk";
 /// An entry of [`OVERLAY`].
 pub const OVERLAY_DESCRIPTION: &str = "hotpatch.properties";
+pub const LIVE_DEX: &str = "hotpatch/live.dex";
+pub const LIVE_META: &str = "hotpatch/live_meta.txt";
 
-/// Whether Tinker keeps this name for a file of its own.
+/// Whether Tinker or hotpatch keeps this name for a file of its own.
 pub fn is_reserved(name: &str) -> bool {
-    let meta_files = [PACKAGE_META, DEX_META, LIBRARY_META, RESOURCE_META, COMPONENT_META, ARK_META];
+    let meta_files = [PACKAGE_META, DEX_META, LIBRARY_META, RESOURCE_META, COMPONENT_META, ARK_META, LIVE_META];
     meta_files.contains(&name) || name == SELF_TEST_DEX || name == SELF_TEST_ASSET
 }
 

@@ -8,6 +8,7 @@
 //! | Say whether an APK can be patched | [`doctor`] |
 //! | Pin resource ids | [`ids`] |
 //! | Steady R8's output | [`isolate`] and [`steady_lines`] |
+//! | Prepare R8's output for fixes without a restart | [`live`] |
 //! | Archive a release, and the plugin's other tasks | [`prepare`] |
 
 mod alignment;
@@ -17,6 +18,7 @@ mod error;
 pub mod ids;
 mod inspect;
 pub mod isolate;
+pub mod live;
 mod make;
 pub mod mapping;
 mod output;

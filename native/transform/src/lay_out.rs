@@ -41,3 +41,29 @@ pub(crate) fn checked_dex(name: &str, base: Option<&DexFile>, classes: &[Located
         false => Err(failed(&"a class changed while the file was laid out again")),
     }
 }
+
+/// As [`checked_dex`], with the classes from the end that do not fit.
+pub(crate) fn with_overflow<'a>(
+    name: &str,
+    base: Option<&DexFile>,
+    classes: &[Located<'a>],
+) -> Result<(WrittenDex, Vec<Located<'a>>)> {
+    let mut kept = classes.len();
+    while kept > 0 {
+        if let Some(dex) = checked_dex(name, base, &classes[..kept])? {
+            return Ok((dex, classes[kept..].into()));
+        }
+        kept -= kept.div_ceil(16);
+    }
+    Err(Error::Diff { entry: name.into(), cause: "a single class does not fit a dex file".into() })
+}
+
+/// A file of just these classes, which leaves room for more ids. `None` if they do not fit one.
+pub(crate) fn excerpt(name: &str, classes: &[Located<'_>]) -> Result<Option<DexFile>> {
+    let classes = classes.iter().map(Located::class).collect::<Result<Vec<_>>>()?;
+    match compose(None, &classes, Leftovers::Drop) {
+        Ok(image) => DexFile::parse(name, name, image.into_dex()).map(Some),
+        Err(ComposeError::Full(_)) => Ok(None),
+        Err(error) => Err(Error::Diff { entry: name.into(), cause: error.to_string() }),
+    }
+}

@@ -18,6 +18,7 @@ mod fault;
 mod files;
 pub mod harmless;
 mod inferred;
+mod live;
 mod names;
 
 pub use self::code::{is_unchanged, verify_code};
@@ -27,6 +28,7 @@ pub use self::expectation::Expectation;
 pub use self::fault::{Fault, Verdict, require};
 pub use self::files::{verify_components, verify_files};
 pub use self::inferred::infer_rewrites;
+pub use self::live::{LivePart, verify_live};
 
 /// Whether the base, with the patch, is the fix.
 pub fn verify(device: &Device<'_>, expected: &Expectation<'_>) -> Verdict {
@@ -34,5 +36,7 @@ pub fn verify(device: &Device<'_>, expected: &Expectation<'_>) -> Verdict {
         || verify_code(device, &RebuiltCode::new(device)?, expected),
         || (verify_rewrites(device.base, expected), verify_files(device, expected)),
     );
-    rewrites.and(code).and(files).and_then(|()| verify_components(device, expected.fix))
+    rewrites.and(code).and(files)?;
+    verify_components(device, expected.fix)?;
+    verify_live(device, expected)
 }

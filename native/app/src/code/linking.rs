@@ -12,6 +12,23 @@ use crate::apk::DexFile;
 pub const OBJECT: &[u8] = b"Ljava/lang/Object;";
 const OBJECTS_METHODS: [&[u8]; 5] = [b"toString", b"equals", b"hashCode", b"finalize", b"clone"];
 
+/// The starts of descriptors.
+const NEVER_SERIALISABLE: [&str; 13] = [
+    "Ljava/io/Closeable;",
+    "Ljava/lang/AutoCloseable;",
+    "Ljava/lang/Cloneable;",
+    "Ljava/lang/Comparable;",
+    "Ljava/lang/Iterable;",
+    "Ljava/lang/Record;",
+    "Ljava/lang/Runnable;",
+    "Ljava/lang/Thread;",
+    "Ljava/lang/annotation/Annotation;",
+    "Ljava/util/Comparator;",
+    "Ljava/util/Iterator;",
+    "Ljava/util/concurrent/Callable;",
+    "Ljava/util/function/",
+];
+
 /// Whether a member's name is as short as those that R8 gives. Android's own are longer.
 pub fn is_short(member_name: &[u8]) -> bool {
     member_name.len() <= 2
@@ -72,6 +89,15 @@ impl<'a> Classes<'a> {
     pub fn platform_may_call(&self, class: Located<'a>, method: Method<'a>) -> Result<bool> {
         let name = method.name();
         Ok(OBJECTS_METHODS.contains(&name) || (!is_short(name) && !self.platform_supertypes(class)?.is_empty()))
+    }
+
+    /// Of Java's own classes, only a few common interfaces are known not to be `Serializable`.
+    pub fn may_be_serialisable(&self, class: Located<'a>) -> Result<bool> {
+        let may_be = |name: &[u8]| match name.starts_with(b"Ljava") {
+            true => !NEVER_SERIALISABLE.iter().any(|it| name.starts_with(it.as_bytes())),
+            false => name.ends_with(b"Exception;") || name.ends_with(b"Error;"),
+        };
+        Ok(self.platform_supertypes(class)?.into_iter().any(may_be))
     }
 
     pub fn is_subtype(&self, class: &[u8], supertype: &[u8]) -> bool {

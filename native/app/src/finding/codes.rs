@@ -287,6 +287,9 @@ codes! {
     PatchTooLarge "patch-too-large" Fatal
         "Every user would download more than the budget allows."
         "Make the fix smaller, or raise maxPatchSize.";
+    NotLive "not-live" Note
+        "The patch takes effect at the next start, and not in an app that is running."
+        "If that is too late, make the fix in the bodies of existing methods, and ship the rest as a second patch.";
     NothingChanged "nothing-changed" Warning
         "The patch installs, and changes nothing."
         "Check that the new APK was built after the fix, and that the patterns cover it.";

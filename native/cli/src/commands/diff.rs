@@ -55,6 +55,9 @@ pub struct Arguments {
     /// Keep the names and line tables that R8 gave the fix, however large that makes the patch
     #[arg(long = "no-align")]
     skip_alignment: bool,
+    /// Refuse a fix that cannot take effect without a restart
+    #[arg(long)]
+    require_live: bool,
     /// Send the libraries that match whole, never as diffs
     #[arg(long, value_name = "PATTERN")]
     send_whole: Vec<String>,
@@ -122,6 +125,7 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
     };
     let mut options = Options::default();
     options.skip_alignment = arguments.skip_alignment;
+    options.require_live = arguments.require_live;
     super::build(&request, &options, arguments.presentation, arguments.timings)
 }
 

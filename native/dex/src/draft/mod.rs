@@ -2,10 +2,14 @@
 //! [`compose`](crate::compose), which sorts them.
 
 mod annotations;
+mod builder;
 mod editor;
+mod splice;
 
 pub use self::annotations::Respell;
+pub use self::builder::{Builder, Prototype};
 pub use self::editor::{Editor, renamed_types};
+pub use self::splice::Splice;
 use crate::bytes::set_u32;
 use crate::file::class_field;
 use crate::{Catalog, Class, Dex, Member, Result, Section};

@@ -27,8 +27,8 @@ pub enum PrepareError {
     )]
     NoTinkerId,
     #[error(
-        "Automatic wiring needs minSdk 21, and this app has {0}. Raise it, or wire Tinker yourself as \
-         hotpatch's docs/manual-wiring.md describes."
+        "Automatic wiring needs minSdk 21, and this app has {0}. So do live fixes and updates. Raise it, or do \
+         without them and wire Tinker yourself, as hotpatch's docs/manual-wiring.md describes."
     )]
     TooOldToWire(u32),
     #[error("tinkerId {0:?} has a control character or ends in a space. Remove it, for example with trim().")]

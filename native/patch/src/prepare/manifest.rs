@@ -42,6 +42,9 @@ pub struct StampManifest {
     application_class: PathBuf,
     #[serde(default)]
     wiring: Wiring,
+    /// Whether an app with manual wiring gets the service too.
+    #[serde(default)]
+    needs_installer: bool,
     /// A folder of generated Java sources.
     sources: Option<PathBuf>,
 }
@@ -52,7 +55,8 @@ impl StampManifest {
         let document = Document::parse(&text).map_err(files::malformed(&self.manifest))?;
         let own_class = application(&document).and_then(|element| element.attribute((ANDROID, "name")));
         let is_automatic = self.wiring == Wiring::Automatic;
-        if let Some(min_sdk) = min_sdk(&document).filter(|&it| is_automatic && it < LOWEST_MIN_SDK) {
+        let has_installer = is_automatic || (self.needs_installer && self.wiring == Wiring::Manual);
+        if let Some(min_sdk) = min_sdk(&document).filter(|&it| has_installer && it < LOWEST_MIN_SDK) {
             return Err(PrepareError::TooOldToWire(min_sdk));
         }
         if let Some(sources) = &self.sources {
@@ -67,8 +71,9 @@ impl StampManifest {
         let flavor = (!self.flavor.is_empty()).then_some((FLAVOR, flavor.as_str()));
         let pairs: Vec<_> = flavor.into_iter().chain([(TINKER_ID, id.as_str())]).collect();
         let mut stamped = with_meta_data(&document, &pairs);
-        if is_automatic {
-            stamped = with_boot(&Document::parse(&stamped).map_err(files::malformed(&self.manifest))?);
+        if has_installer {
+            let document = Document::parse(&stamped).map_err(files::malformed(&self.manifest))?;
+            stamped = with_installer(&document, is_automatic);
         }
         files::write(&self.output, stamped)
     }
@@ -128,8 +133,8 @@ fn with_meta_data(document: &Document<'_>, pairs: &[(&str, &str)]) -> String {
     edited(text, edits)
 }
 
-/// The manifest with the boot class for its application, and with the service that installs patches.
-fn with_boot(document: &Document<'_>) -> String {
+/// The manifest with the service that installs patches, and perhaps with the boot class for its application.
+fn with_installer(document: &Document<'_>, boots: bool) -> String {
     let text = document.input_text();
     let Some(application) = application(document) else { return text.into() };
     let name = match application.attribute_node((ANDROID, "name")) {
@@ -139,7 +144,8 @@ fn with_boot(document: &Document<'_>) -> String {
             (at..at, attributes(application, &[("name", BOOT_CLASS)]))
         }
     };
-    edited(text, vec![name, append(text, application, element(application, "service", &INSTALL_SERVICE))])
+    let service = append(text, application, element(application, "service", &INSTALL_SERVICE));
+    edited(text, boots.then_some(name).into_iter().chain([service]).collect())
 }
 
 fn min_sdk(document: &Document<'_>) -> Option<u32> {
@@ -220,7 +226,7 @@ mod tests {
         let named =
             format!(r#"<manifest xmlns:a="{ANDROID}"><application a:label="商店" a:name = 'ex.App'/></manifest>"#);
         for manifest in [named.as_str(), "<manifest><application></application></manifest>"] {
-            let text = with_boot(&Document::parse(manifest).unwrap());
+            let text = with_installer(&Document::parse(manifest).unwrap(), true);
             let document = Document::parse(&text).unwrap();
             let elements = application(&document).unwrap().descendants().filter(Node::is_element);
             let names: Vec<_> = elements.map(|it| it.attribute((ANDROID, "name")).unwrap()).collect();

@@ -10,6 +10,7 @@ use crate::Error;
 use crate::doctor::{Diagnosis, doctor_for_runtime};
 use crate::finding::Level;
 use crate::isolate::isolate_loader;
+use crate::live::{LiveSettings, prepare_live};
 use crate::request::Waiver;
 
 /// Gives the loader its own copies of the helpers that R8 made it share with the app.
@@ -32,6 +33,37 @@ impl IsolateLoader {
             // R8's output is untouched and makes a working app, so a release need not wait for this.
             Err(error) => log.push(Message::Warning(format!("the loader stays as R8 wrote it: {error}"))),
         }
+        Ok(())
+    }
+}
+
+/// Gives the methods of some packages their prologues.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct PrepareLive {
+    dex_folder: PathBuf,
+    mapping: Option<PathBuf>,
+    packages: Vec<String>,
+    /// The file that [`super::StampManifest`] wrote.
+    application_class: PathBuf,
+    patterns: Vec<String>,
+}
+
+impl PrepareLive {
+    pub fn run(&self, log: &mut Vec<Message>) -> Result<()> {
+        let settings = LiveSettings {
+            packages: self.packages.clone(),
+            mapping: self.mapping.clone().filter(|path| files::has_content(path)),
+            application_class: files::read_text(&self.application_class)?.trim().into(),
+            loader: self.patterns.clone(),
+        };
+        let build = prepare_live(&self.dex_folder, &settings).map_err(Box::new)?;
+        for package in build.empty_packages {
+            log.push(Message::Warning(format!(
+                "live.packages names {package:?}, which has no class. Give a package as the source spells it, without a *."
+            )));
+        }
+        log.push(Message::Note(format!("Prepared {} methods for live fixes.", build.methods)));
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use hotpatch_pipeline::explain::AlignmentFile;
 use hotpatch_pipeline::open::scope_of;
 use hotpatch_verify::{
     Device, Expectation, Fault, RebuiltCode, Verdict, infer_rewrites, is_unchanged, verify_code, verify_files,
-    verify_rewrites,
+    verify_live, verify_rewrites,
 };
 
 use crate::request::ResourceMode;
@@ -49,6 +49,10 @@ pub(super) fn compare(
         false => "name the loader classes with --loader or --config",
     }))?;
     of_files.map_err(advised("give the patch's settings with --config"))?;
+    verify_live(
+        device,
+        &Expectation { loader_patterns: &[loader_patterns.as_slice(), &inferred].concat(), ..expected },
+    )?;
     Ok(inferred)
 }
 

@@ -15,7 +15,7 @@ use hotpatch_meta::{NEW_TINKER_ID, TINKER_ID};
 use hotpatch_pipeline::explain::report::printable;
 use hotpatch_pipeline::open::{parse_release, require_file};
 use hotpatch_verify::device::{Rebuilt, RebuiltFile};
-use hotpatch_verify::{Device, Fault, Verdict};
+use hotpatch_verify::{Device, Fault, LivePart, Verdict};
 
 pub use self::outcome::{Outcome, Signature};
 use crate::{Error, Request, Result, alignment, output};
@@ -103,6 +103,7 @@ pub(crate) fn rebuild(trial: &Trial, keep: bool) -> Result<(Outcome, Vec<Rebuilt
         }
     }
     let mut rebuilt = rebuilt.map_err(reject)?;
+    LivePart::of(&device).map_err(reject)?;
     if let Runtime::Release(release) = device.runtime {
         outcome.runtime = Some(release.to_string());
     }

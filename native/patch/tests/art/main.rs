@@ -7,6 +7,7 @@ mod device_limits;
 mod differential;
 mod fixture;
 mod libraries;
+mod live;
 mod loader_changes;
 mod loader_ties;
 mod overlays;

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use hotpatch_apk::Archive;
+use hotpatch_app::live::TWIN_SUFFIX;
 use hotpatch_app::{Alignment, Result, Rewrites};
-use hotpatch_dex::names::text;
+use hotpatch_dex::names::{java_type, text};
 use hotpatch_mapping::Mapping;
-use hotpatch_meta::{DEX_META, md5};
+use hotpatch_meta::{DEX_META, LIVE_META, LiveMeta, md5};
 use serde::{Deserialize, Serialize};
 
 use super::report::to_json;
@@ -39,6 +40,8 @@ impl AlignmentFile {
 #[derive(Default)]
 pub struct NameFiles {
     mapping: Option<(PathBuf, Mapping)>,
+    /// Each class that has a twin in the live dex, with that.
+    twins: Vec<(String, String)>,
     alignment: Option<(PathBuf, AlignmentFile)>,
 }
 
@@ -48,6 +51,7 @@ impl NameFiles {
         if changes.has_patched_mapping() {
             let mapping = changes.settings.names.fix.mapping()?.renamed(&rewrites.renaming());
             files.mapping = Some((patched_mapping_path(request), mapping));
+            files.twins = twins_in(patch)?;
         }
         if !rewrites.alignment.is_empty() {
             let file = AlignmentFile {
@@ -62,7 +66,17 @@ impl NameFiles {
     }
 
     pub fn contents(self) -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
-        let mapping = self.mapping.map(|(path, mapping)| (path, mapping.write_patched().into_bytes()));
+        let mapping = self.mapping.map(|(path, mapping)| (path, mapping.write_with_twins(&self.twins).into_bytes()));
         mapping.into_iter().chain(self.alignment.map(|(path, file)| (path, to_json(&file))))
     }
+}
+
+fn twins_in(patch: &Archive) -> Result<Vec<(String, String)>> {
+    let meta = patch.entry(LIVE_META).map(|entry| patch.read(entry)).transpose()?;
+    let twins = meta.and_then(|bytes| LiveMeta::parse(&bytes).ok()).unwrap_or_default().twins;
+    let with_class = |twin: &String| {
+        let class = [twin.as_bytes().strip_suffix(TWIN_SUFFIX)?, b";"].concat();
+        Some((java_type(&class), java_type(twin.as_bytes())))
+    };
+    Ok(twins.iter().filter_map(with_class).collect())
 }

@@ -9,8 +9,8 @@ use hotpatch_app::limits::require_memory;
 use hotpatch_app::{Error, Result};
 use hotpatch_delta::dexdiff;
 use hotpatch_meta::{
-    DEX_META, DexMeta, FilePatterns, LIBRARY_META, LibraryMeta, MAX_META_SIZE, OVERLAY, PACKAGE_META, PackageMeta,
-    RESOURCE_META, ResourceMeta, is_reserved,
+    DEX_META, DexMeta, FilePatterns, LIBRARY_META, LIVE_DEX, LIVE_META, LibraryMeta, MAX_META_SIZE, OVERLAY,
+    PACKAGE_META, PackageMeta, RESOURCE_META, ResourceMeta, is_reserved,
 };
 use rayon::prelude::*;
 
@@ -66,6 +66,7 @@ impl<'a> Contents<'a> {
         listed.extend(diffed.map(|it| (it.name.as_str(), (part_by_name(&it.name), Form::Diff))));
 
         report.entries = self.patch.entries().iter().map(|it| self.entry(it, listed.get(it.name.as_str()))).collect();
+        report.live = self.patch.entry(LIVE_META).is_some();
         report.size = self.patch.bytes().len() as u64;
         report.signed = report.entries.iter().any(|it| it.part == Part::Signature);
         let mut parts = BTreeMap::<Part, u64>::new();
@@ -124,6 +125,7 @@ fn part_by_name(name: &str) -> Part {
     match name {
         TABLE => Part::ResourceTable,
         OVERLAY => Part::Overlay,
+        LIVE_DEX | LIVE_META => Part::Live,
         _ if is_reserved(name) => Part::Metadata,
         _ if name.starts_with("META-INF/") => Part::Signature,
         _ if name.starts_with("assets/") => Part::Assets,

@@ -64,6 +64,8 @@ pub struct Request {
 pub struct Options {
     /// Sends the fix's code with the names and the line tables that its compiler gave it.
     pub skip_alignment: bool,
+    /// Refuses a fix that cannot take effect without a restart.
+    pub require_live: bool,
 }
 
 /// Lets one finding pass.

@@ -9,6 +9,7 @@ mod custom_diff;
 mod file_names;
 mod files;
 mod libraries;
+mod live;
 mod overlay;
 mod placement;
 mod protected;
@@ -60,7 +61,8 @@ pub fn plan(changes: &Changes<'_>) -> Result<Plan> {
         let detail = "nothing that a patch carries differs from the base";
         plan.findings.push(Finding::new(Code::NothingChanged, changes.fix.label(), detail));
     }
-    for part in parts {
+    let live = live::plan(changes, parts[1..].iter().any(|part| !part.payloads.is_empty()))?;
+    for part in parts.into_iter().chain([live]) {
         plan.payloads.extend(part.payloads);
         plan.findings.extend(part.findings);
     }

@@ -52,6 +52,9 @@ pub struct TinkerApp {
     /// A last dex file, as it is.
     pub further_dex: Option<Vec<u8>>,
     pub is_signed: bool,
+    /// Gives an app that is wired automatically `runtime/live`. It gets the folder of the dex files, to rewrite them, and
+    /// the mapping if there is one.
+    pub prepare_live: Option<fn(&Path, Option<&Path>)>,
     is_wired_automatically: bool,
     sources: BTreeMap<String, String>,
     apk: ApkBuilder,
@@ -73,6 +76,7 @@ impl Default for TinkerApp {
             second_dex: Vec::new(),
             further_dex: None,
             is_signed: true,
+            prepare_live: None,
             is_wired_automatically: false,
             sources: BTreeMap::new(),
             apk: ApkBuilder::new(),
@@ -152,6 +156,15 @@ impl TinkerApp {
         let (path, scratch, key) = (path.as_ref(), tool::scratch(), app_key());
         let mut dexes = self.compile(scratch.path(), &path.with_extension("txt"));
         dexes.extend(self.further_dex.clone());
+        if let Some(prepare) = self.prepare_live {
+            let folder = tool::scratch();
+            for (dex, number) in dexes.iter().zip(1..) {
+                let name = if number == 1 { "classes.dex".into() } else { format!("classes{number}.dex") };
+                tool::write(folder.path().join(name), dex);
+            }
+            prepare(folder.path(), (self.compiler != Compiler::D8).then_some(&*path.with_extension("txt")));
+            dexes = dex::read_dexes(folder.path());
+        }
         let apk = self.apk.clone().manifest(&self.manifest()).dexes(&dexes);
         if !self.is_signed {
             return apk.write(path);
@@ -209,6 +222,7 @@ impl TinkerApp {
     /// The folders of `runtime` that the app holds.
     fn runtime(&self) -> &'static [&'static str] {
         match (self.is_wired_automatically, self.has_overlay_runtime) {
+            (true, _) if self.prepare_live.is_some() => &["api", "install", "boot", "overlay", "live"],
             (true, _) => &["api", "install", "boot", "overlay"],
             (false, true) => &["overlay"],
             (false, false) => &[],

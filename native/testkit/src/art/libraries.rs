@@ -66,6 +66,7 @@ const API: &[&str] = &[
     "java/util/",
     "java/util/concurrent/",
     "java/util/function/",
+    "java/util/zip/",
 ];
 
 /// Class files, and the same as dex files.

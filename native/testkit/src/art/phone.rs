@@ -58,6 +58,7 @@ impl Phone {
     /// |---|---|
     /// | `call=CLASS#METHOD` | The result of a static method that takes a `Context`, or `threw CLASS`. For a `Future`, the main thread runs until it is done. |
     /// | `call=CLASS#METHOD#TEXT` | The same, for a method that also takes a `String`. |
+    /// | `take=PATCH` | The outcome of `Hotpatch.install`. |
     /// | `trim` | `trimmed`, after `onTrimMemory` has gone to all whom Android would tell. |
     /// | `time` | The microseconds from binding the app to the end of its `onCreate`. |
     /// | `resource=PACKAGE:TYPE/NAME` | Its value. |

@@ -18,7 +18,7 @@ use crate::expectation::Both;
 use crate::fault::{Fault, Verdict, require};
 use crate::names::Names;
 
-pub(super) struct ClassComparer<'a> {
+pub(crate) struct ClassComparer<'a> {
     /// The symbols of each file, which are worked out when they are first needed.
     files: Both<Vec<(&'a DexFile, OnceLock<Symbols<'a>>)>>,
     names: Both<&'a Names<'a>>,

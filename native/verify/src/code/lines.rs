@@ -12,7 +12,7 @@ const LINE_RANGE: u8 = 15;
 
 /// By address.
 #[derive(Default)]
-pub(super) struct Lines(Vec<Option<u32>>);
+pub(crate) struct Lines(Vec<Option<u32>>);
 
 impl Lines {
     /// Reads the debug info at an offset for a method of this many units. Methods may share a longer table.

@@ -18,7 +18,8 @@ use hotpatch_meta::SELF_TEST_DEX;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::class::ClassComparer;
+pub(crate) use self::class::ClassComparer;
+pub(crate) use self::lines::Lines;
 use crate::device::{Device, RebuiltCode};
 use crate::expectation::{Both, Expectation};
 use crate::fault::{Fault, Verdict, require};

@@ -43,7 +43,7 @@ impl<'a> Device<'a> {
         self.patch.entry(path).ok_or_else(|| Fault(format!("the patch lists {path} but does not hold it")))
     }
 
-    fn payload(&self, path: &str) -> Verdict<Cow<'a, [u8]>> {
+    pub(crate) fn payload(&self, path: &str) -> Verdict<Cow<'a, [u8]>> {
         Ok(self.patch.read(self.payload_entry(path)?)?)
     }
 

@@ -2,10 +2,11 @@
 //!
 //! `HOTPATCH_SEEDS=0..1000,1234` names the cases to run. It prints what became of each.
 
-mod choices;
+pub mod choices;
 mod program;
 
 use std::collections::BTreeMap;
+use std::fmt::Debug;
 use std::io::Write;
 use std::sync::Mutex;
 use std::thread;
@@ -67,15 +68,15 @@ fn run(seed: u64) -> Outcome {
     outcome
 }
 
-#[test]
-fn a_patched_program_behaves_as_its_fix_or_the_fix_is_refused() {
-    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| "0..23,103,269".into());
+/// Runs the seeds of `HOTPATCH_SEEDS`, or else the `usual` ones, on all cores. Gives those of each outcome.
+pub fn run_seeds<T: Ord + Debug + Send>(usual: &str, run: fn(u64) -> T) -> BTreeMap<T, Vec<u64>> {
+    let seeds = std::env::var("HOTPATCH_SEEDS").unwrap_or_else(|_| usual.into());
     let number = |text: &str| text.parse::<u64>().expect("HOTPATCH_SEEDS is like 0..1000,1234");
     let seeds = seeds.split(',').flat_map(|part| match part.split_once("..") {
         Some((first, end)) => number(first)..number(end),
         None => number(part)..number(part) + 1,
     });
-    let (seeds, outcomes) = (Mutex::new(seeds), Mutex::new(BTreeMap::<Outcome, Vec<u64>>::new()));
+    let (seeds, outcomes) = (Mutex::new(seeds), Mutex::new(BTreeMap::<T, Vec<u64>>::new()));
     let next_seed = || seeds.lock().unwrap().next();
     thread::scope(|scope| {
         for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
@@ -90,6 +91,12 @@ fn a_patched_program_behaves_as_its_fix_or_the_fix_is_refused() {
     let outcomes = outcomes.into_inner().unwrap();
     let counts: BTreeMap<_, _> = outcomes.iter().map(|(outcome, seeds)| (outcome, seeds.len())).collect();
     let _ = writeln!(std::io::stdout(), "{counts:?}");
+    outcomes
+}
+
+#[test]
+fn a_patched_program_behaves_as_its_fix_or_the_fix_is_refused() {
+    let outcomes = run_seeds("0..23,103,269", run);
     assert_eq!(outcomes.get(&Outcome::Wrong), None, "these seeds give a wrong patch");
     assert!(outcomes.contains_key(&Outcome::Equal), "every fix was refused");
 }

@@ -40,6 +40,8 @@ pub struct Report {
     /// The gravest first. Those that were let pass say by what.
     pub findings: Vec<Finding>,
     pub signed: bool,
+    /// Whether it can take effect without a restart.
+    pub live: bool,
     /// Of the patch to ship. `parts` add up to it.
     pub size: u64,
     pub parts: Vec<PartSize>,
@@ -140,6 +142,7 @@ pub fn empty_report(verdict: Verdict, inputs: Pair<Input>) -> Report {
         runtime: None,
         findings: Vec::new(),
         signed: false,
+        live: false,
         size: 0,
         parts: Vec::new(),
         entries: Vec::new(),

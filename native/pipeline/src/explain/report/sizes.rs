@@ -18,6 +18,8 @@ pub enum Part {
     Signature,
     /// The bytes of the zip that belong to no entry.
     Container,
+    /// The fixed code once more, for a running app.
+    Live,
 }
 
 impl Part {
@@ -32,6 +34,7 @@ impl Part {
             Self::Metadata => "metadata",
             Self::Signature => "signature",
             Self::Container => "container",
+            Self::Live => "live code",
         }
     }
 }

@@ -36,6 +36,7 @@ impl Report {
         };
         let is_clean = self.verdict != Verdict::Untried && self.findings.iter().all(|it| it.level == Level::Note);
         let mut lines = vec![paint(if is_clean { GREEN } else { YELLOW }, self.headline())];
+        lines.extend(self.when());
         lines.extend(finding_lines(&self.findings).map(|line| paint(YELLOW, line)));
         if self.size > 0 {
             let changes = super::summary::changes(self).into_iter().map(|line| paint(BOLD, line)).collect();
@@ -61,6 +62,15 @@ impl Report {
             (Verdict::Applies, _) => format!("This patch applies to {base}{runtime}."),
             (Verdict::Untried, _) => format!("Patch for {base}. Give --base to try it, and to see what it changes."),
         }
+    }
+
+    /// Only for an app that could hope for more than the next start.
+    fn when(&self) -> Option<String> {
+        let has_reasons = self.verdict != Verdict::Refused && self.findings.iter().any(|it| it.code == Code::NotLive);
+        let at_once = self.live.then_some("It takes effect at once.");
+        at_once
+            .or(has_reasons.then_some("It takes effect at the next start, for the reasons under not-live."))
+            .map(String::from)
     }
 
     fn file_lines(&self, style: Style) -> Vec<String> {
@@ -103,7 +113,7 @@ fn findings(group: &[Finding]) -> Vec<String> {
         (None, Level::Warning) => "warning".into(),
         (None, Level::Note) => "note".into(),
     };
-    let listed = if first.refuses() { LISTED_REFUSALS } else { LISTED };
+    let listed = if first.refuses() || first.code == Code::NotLive { LISTED_REFUSALS } else { LISTED };
     let mut lines = vec![format!("{} ({level})", first.code.name())];
     lines
         .extend(group.iter().take(listed).map(|it| format!("  {}: {}", printable(&it.subject), printable(&it.detail))));

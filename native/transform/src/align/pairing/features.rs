@@ -1,6 +1,7 @@
 //! Digests of code that stay the same whatever R8 names things.
 
 use hotpatch_app::Result;
+use hotpatch_app::live::Prologue;
 use hotpatch_dex::opcode::{CONST_STRING, CONST_STRING_JUMBO, GOTO, GOTO_32};
 use hotpatch_dex::{PerSection, Section};
 use xxhash_rust::xxh3::xxh3_64;
@@ -69,7 +70,9 @@ impl<'p, 'a> Features<'p, 'a> {
         let mut digest = mix(self.kind(class, member), member.member.access_flags.into());
         let Some(code) = class.code(member)? else { return Ok((digest, 1)) };
         let (dex, symbols) = (class.dex(), &self.symbols[class.file]);
-        for instruction in code.each_instruction().filter(|it| !it.is_nop()) {
+        // The id in a prologue comes from a name, which shifts with those of a compiler's classes.
+        let body = Prologue::body_of(dex, &code);
+        for instruction in code.each_instruction().filter(|it| !it.is_nop() && it.address >= body) {
             let opcode = instruction.opcode();
             // Widths and distances are left out, because they change with the number of strings in the file.
             let operand = match instruction.reference().filter(|&(section, index)| index < dex.count(section)) {

@@ -27,6 +27,12 @@
         android:layout_height="wrap_content" />
 
     <Button
+        android:id="@+id/add_item"
+        android:layout_width="match_parent"
+        android:layout_height="wrap_content"
+        android:text="@string/add_item" />
+
+    <Button
         android:id="@+id/load_patch"
         android:layout_width="match_parent"
         android:layout_height="wrap_content"

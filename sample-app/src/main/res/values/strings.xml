@@ -2,6 +2,7 @@
 <resources>
     <string name="app_name">hotpatch sample</string>
     <string name="total">$%1$d.00 less %2$d%% is $%3$.2f</string>
+    <string name="add_item">Add an item</string>
     <string name="load_patch">Load a patch</string>
     <string name="remove_patch">Remove the patch</string>
     <string name="quit">Quit</string>

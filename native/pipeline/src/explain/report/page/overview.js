@@ -1,7 +1,7 @@
 // The verdict, the findings and the sizes, and the page as a whole.
 
-const COLOURS = ['#3b78d8', '#e08a1e', '#2f9e6e', '#c4559d', '#7f68d6', '#8a94a6', '#b59a2e', '#4fb0c6', '#d8604c'];
-const PARTS = ['code', 'resourceTable', 'resources', 'assets', 'libraries', 'metadata', 'signature', 'container', 'overlay'];
+const COLOURS = ['#3b78d8', '#e08a1e', '#2f9e6e', '#c4559d', '#7f68d6', '#8a94a6', '#b59a2e', '#4fb0c6', '#d8604c', '#6a9a23'];
+const PARTS = ['code', 'resourceTable', 'resources', 'assets', 'libraries', 'metadata', 'signature', 'container', 'overlay', 'live'];
 const NAMED_EDITS = 6;
 
 function verdict() {
@@ -18,7 +18,7 @@ function verdict() {
   return element(cautions.length || report.verdict === 'untried' ? 'header.attention' : 'header',
     element('h1', isEmpty ? 'This patch changes nothing' : title, cautions.length > 0 && `, with ${cautions.join(' and ')}`),
     element('p', element('strong', `${grouped(report.size)} bytes`), report.signed ? ', signed' : ', unsigned', ', from ', ids[0], ' to ', ids[1],
-      report.runtime && `, for Tinker ${report.runtime}`, '. ', element('span.quiet', proof)),
+      report.runtime && `, for Tinker ${report.runtime}`, '. ', report.live && 'It takes effect at once. ', element('span.quiet', proof)),
     edits(),
     findings());
 }

@@ -6,8 +6,11 @@ import android.content.ComponentCallbacks2;
 import android.content.Context;
 import android.content.res.Configuration;
 import android.util.TypedValue;
+import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.util.Collections;
@@ -15,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 
 /** What a test can do in a started app. */
@@ -36,6 +40,7 @@ final class Actions {
             case "resource": return resource(parts[1]);
             case "verify": return verify(parts[1].split(":"));
             case "install": return new Tinker(app).install(parts[1]);
+            case "take": return take(new File(parts[1]));
             case "remove": return new Tinker(app).removePatch();
             case "loaded": return new Tinker(app).loadOutcome();
             default: throw new IllegalArgumentException("There is no action " + action);
@@ -52,6 +57,18 @@ final class Actions {
         method.setAccessible(true);
         Object result = hasText ? method.invoke(null, app, target[2]) : method.invoke(null, app);
         return result instanceof Future ? MainThread.await((Future<?>) result) : result;
+    }
+
+    /** Has the running app install a patch, as its own code would. */
+    private Object take(File patch) throws Exception {
+        Class<?> listenerType = app.getClassLoader().loadClass("dev.hotpatch.Hotpatch$Listener");
+        CompletableFuture<Object> outcome = new CompletableFuture<>();
+        InvocationHandler listener = (proxy, method, arguments) -> outcome.complete(arguments[0]);
+        app.getClassLoader()
+                .loadClass("dev.hotpatch.Hotpatch")
+                .getMethod("install", Context.class, File.class, listenerType)
+                .invoke(null, app, patch, Proxy.newProxyInstance(app.getClassLoader(), new Class<?>[] {listenerType}, listener));
+        return MainThread.await(outcome);
     }
 
     /** Tells those whom Android would tell that memory is short. */

@@ -29,6 +29,17 @@ public class SampleOnArtTest {
     }
 
     @Test
+    public void thePatchOfTinkerPatchUrgentMendsACartThatIsAlreadyFilled() throws Exception {
+        String patch = APKS + "/tinkerPatch/urgent/sample-app-urgent-patch_signed.apk";
+        String summary = "call=dev.hotpatch.sample.Order#summary";
+        String oneStart = String.join(",", "call=dev.hotpatch.sample.Order#addItem", "take=" + patch, summary);
+
+        assertEquals(
+                List.of("$80.00 less 25% is $100.00", "The patch has taken effect.", "$80.00 less 25% is $60.00", MENDED.get(1)),
+                phone(SHIPPED, oneStart, summary));
+    }
+
+    @Test
     public void theVerifierPassesEachClassAsItDoesInTheFix() throws Exception {
         List<String> patched = phone(SHIPPED, "install=" + PATCH, "verify=" + FIXED);
 

@@ -81,6 +81,21 @@ internal class AgpInternals(
         }
     }
 
+    /** It must be the last step, so it is asked for after the others. */
+    fun prepareLiveAfterR8(
+        packages: () -> List<String>,
+        applicationClass: Provider<RegularFile>,
+        patterns: () -> List<String>,
+    ) {
+        configure("minify${suffix}WithR8") { task ->
+            if (packages().isEmpty()) return@configure
+            task.inputs.property("hotpatchLive", packages() + patterns())
+            task.doLast(PrepareLive(Core.of(project), packages(), project.files(applicationClass), patterns()))
+        }
+    }
+
+    fun runsR8(): Boolean = "minify${suffix}WithR8" in project.tasks.names
+
     /** A build for one device is never a base, and an IDE's Run button should not wait for it. */
     fun assembleWith(tasks: Callable<List<TaskProvider<*>>>) {
         configure("assemble$suffix") { if (!buildsForOneDevice()) it.dependsOn(tasks) }

@@ -50,6 +50,9 @@ internal class ModuleWiring(
         if (settings.buildConfig.keepDexApply) {
             project.logger.warn("warning: keepDexApply has no effect: D8 and R8 choose the dex of each class.")
         }
+        if (settings.live.chosen.isNotEmpty() && variants.values.none { AgpInternals(project, it).runsR8() }) {
+            project.logger.warn("warning: live.packages has no effect: it works on R8's output. Set minifyEnabled.")
+        }
         for (name in settings.variants.keys - variants.keys) {
             project.logger.warn("warning: tinkerPatch.variant('$name') matches none of ${variants.keys}.")
         }

@@ -2,6 +2,7 @@ package dev.hotpatch.gradle
 
 import dev.hotpatch.gradle.core.Core
 import org.gradle.api.Action
+import org.gradle.api.GradleException
 import org.gradle.api.Project
 import org.gradle.api.Task
 import org.gradle.api.file.Directory
@@ -87,6 +88,27 @@ internal class IsolateLoader(
             "applicationClass" to applicationClass.singleFile,
             "patterns" to patterns,
             "minSdk" to minSdk,
+        )
+    }
+}
+
+internal class PrepareLive(
+    private val core: Core,
+    private val packages: List<String>,
+    private val applicationClass: FileCollection,
+    private val patterns: List<String>,
+) : Action<Task> {
+    override fun execute(task: Task) {
+        val folder =
+            task.dexFolder()
+                ?: throw GradleException("Live fixes do not work with this Android Gradle Plugin. Upgrade hotpatch.")
+        core.run(
+            "prepareLive",
+            "dexFolder" to folder.asFile,
+            "mapping" to (task.read("mappingFile") as? RegularFileProperty)?.orNull?.asFile,
+            "packages" to packages,
+            "applicationClass" to applicationClass.singleFile,
+            "patterns" to patterns,
         )
     }
 }

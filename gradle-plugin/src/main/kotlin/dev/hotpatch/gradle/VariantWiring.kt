@@ -50,6 +50,7 @@ internal class VariantWiring(
         addKeepRules(manifest)
         addMainDexRules(manifest)
         isolateLoader(manifest)
+        prepareLive(manifest)
         doctor()
         archive()
         copyLogs(makePatch(checkBase()))
@@ -60,6 +61,7 @@ internal class VariantWiring(
             register<StampManifestTask>("tinkerProcess${suffix}Manifest", "Puts TINKER_ID into the manifest") {
                 tinkerId.set(choices.tinkerId)
                 wiring.set(wiringWord)
+                needsInstaller.set(project.provider { settings.needsInstaller })
                 flavor.set(variant.flavorName.orEmpty())
                 applicationClass.set(intermediate("application_class.txt"))
             }
@@ -144,6 +146,14 @@ internal class VariantWiring(
         )
     }
 
+    private fun prepareLive(manifest: TaskProvider<StampManifestTask>) {
+        agp.prepareLiveAfterR8(
+            packages = { if (takesPatches) settings.live.chosen.toList() else listOf() },
+            applicationClass = manifest.flatMap(StampManifestTask::applicationClass),
+            patterns = ::loaderPatterns,
+        )
+    }
+
     private fun doctor() {
         val diagnose =
             register<DiagnoseTask>("tinkerDiagnose$suffix", "Examines the finished APKs") {
@@ -204,6 +214,7 @@ internal class VariantWiring(
             request.set(project.provider(settings::requestJson))
             dexMode.set(project.provider { settings.dex.dexMode })
             align.set(project.provider { settings.dex.align })
+            requiresLive.set(project.provider { settings.live.required })
             resourceMode.set(project.provider { settings.res.mode })
             apkFields.set(
                 project.provider { with(settings.packageConfig) { byApk.keys.associateWith(::getApkSpecFields) } },

@@ -53,6 +53,7 @@ class AutomaticWiringTest(
             """
             $FULL_R8
             $SERVED_TINKER
+            tinkerPatch.live { packages 'ex'; required = true }
             android.buildTypes.release.proguardFile 'calls.pro'
             android.defaultConfig { versionName = '1.0'; targetSdk = 28 }
             """,
@@ -70,8 +71,8 @@ class AutomaticWiringTest(
         val (greet, install) = listOf("call=ex.App#greet", "call=ex.Calls#install#$patch")
         assertEquals("tinker_id_1.0+7", tinkerIdOf(base))
         assertEquals(
-            listOf("The patch is installed, and runs from the next start.", "Helo ex.App", "Hello ex.App"),
-            onArt(base, "$install,$greet", greet),
+            listOf("Helo ex.App", "The patch has taken effect.", "Hello ex.App", "Hello ex.App"),
+            onArt(base, "$greet,$install,$greet", greet),
         )
 
         val debug = app.file("build/outputs/apk/debug/shop-debug.apk")

@@ -9,6 +9,7 @@ import org.junit.runner.RunWith
 import org.junit.runners.Parameterized
 
 private const val NEEDS_ANDROID_11 = "androidx.core.view.WindowInsetsAnimationCompat\$Impl30\$ProxyCallback -> "
+private const val LIVE = "live { packages(\"ex\") }"
 private const val LOADER_HELPERS = "com.tencent.tinker.loader.hotpatch."
 
 /** A project as Android Studio makes one: Kotlin scripts, a version catalog, two modules, Compose and coroutines. */
@@ -33,7 +34,7 @@ class ComposeTest(
         for (name in listOf("App", "AppLike")) shop.file("app/src/main/kotlin/ex/shop/$name.kt").delete()
         shop.edit("app/src/main/AndroidManifest.xml", "android:name=\".App\" ", "")
         shop.edit("app/build.gradle.kts", "implementation(libs.tinker)", "")
-        shop.edit("app/build.gradle.kts", "tinkerPatch {", "tinkerPatch {\ntinkerVersion = \"1.9.14\"")
+        shop.edit("app/build.gradle.kts", "tinkerPatch {", "tinkerPatch {\ntinkerVersion = \"1.9.14\"\n$LIVE")
         assertContains(shop.build("tinkerArchiveRelease").output, "app-release.apk can be patched.")
 
         shop.edit("app/build.gradle.kts", "tinkerId = \"1.0.0\"", "tinkerId = \"1.0.0-fix\"")
@@ -42,7 +43,8 @@ class ComposeTest(
         // R8 names this class before the others of its package.
         shop.write("cart/src/main/kotlin/ex/cart/Audit.kt", "package ex.cart\nclass Audit : Thread()")
         shop.edit("cart/src/main/kotlin/ex/cart/Cart.kt", "        yield()", "        yield()\n        Audit().start()")
-        shop.build("tinkerPatchRelease", "--baseline=1.0.0")
+        val summary = shop.build("tinkerPatchRelease", "--baseline=1.0.0").output
+        assertContains(summary, "at the next start", "it is a composable", "the state machine of a suspend function")
 
         val base = shop.file("app/tinker-baselines/1.0.0/release/app-release.apk")
         val outputs = shop.file("app/build/outputs")

@@ -6,7 +6,9 @@ public final class Outcome {
     public enum Kind {
         /** The patch runs from the next start, or is running already. */
         INSTALLED,
-        /** No patch runs from the next start. */
+        /** The patch has taken effect in this process, and is installed for the next start. */
+        LIVE,
+        /** No patch runs from the next start. One that had gone live has stopped already. */
         REMOVED,
         /** This file will never install here. */
         REFUSED,
@@ -33,7 +35,7 @@ public final class Outcome {
     }
 
     public boolean isSuccess() {
-        return kind == Kind.INSTALLED || kind == Kind.REMOVED;
+        return kind == Kind.INSTALLED || kind == Kind.LIVE || kind == Kind.REMOVED;
     }
 
     @Override

@@ -23,9 +23,9 @@ class MainActivity : Activity() {
         setContentView(R.layout.main)
 
         title = Order.heading(this)
-        findViewById<TextView>(R.id.total).text = Order.summary(this)
-        findViewById<TextView>(R.id.status).text = status()
+        show(Order.summary(this))
 
+        findViewById<View>(R.id.add_item).setOnClickListener { show(Order.addItem(this)) }
         findViewById<View>(R.id.load_patch).setOnClickListener { pickPatch() }
         findViewById<View>(R.id.remove_patch).setOnClickListener { removePatch() }
         findViewById<View>(R.id.quit).setOnClickListener { quit() }
@@ -38,6 +38,11 @@ class MainActivity : Activity() {
     ) {
         val document = data?.data ?: return
         if (request == PICK_PATCH && result == RESULT_OK) thread(name = "load-patch") { loadPatch(document) }
+    }
+
+    private fun show(summary: String) {
+        findViewById<TextView>(R.id.total).text = summary
+        findViewById<TextView>(R.id.status).text = status()
     }
 
     private fun status(): String {
@@ -65,9 +70,12 @@ class MainActivity : Activity() {
 
     private fun removePatch(): Unit = tell(Hotpatch.remove(this).message)
 
-    private fun tell(message: String): Unit = Toast.makeText(this, message, Toast.LENGTH_LONG).show()
+    private fun tell(message: String) {
+        Toast.makeText(this, message, Toast.LENGTH_LONG).show()
+        show(Order.summary(this))
+    }
 
-    /** A patch comes and goes when the process starts. */
+    /** A patch that cannot go live comes and goes when the process starts. */
     private fun quit() {
         finishAndRemoveTask()
         Process.killProcess(Process.myPid())

@@ -4,15 +4,21 @@ import android.content.Context
 
 /** The one order that the app shows. */
 object Order {
-    private const val PRICE_DOLLARS = 40
     private const val DISCOUNT_PERCENT = 25
+
+    private val cart = Cart()
 
     @JvmStatic
     fun heading(context: Context): String = context.getString(R.string.heading)
 
     @JvmStatic
-    fun summary(context: Context): String {
-        val totalCents = Checkout.totalCents(PRICE_DOLLARS * 100, DISCOUNT_PERCENT)
-        return context.getString(R.string.total, PRICE_DOLLARS, DISCOUNT_PERCENT, totalCents / 100.0)
+    fun summary(context: Context): String =
+        context.getString(R.string.total, cart.priceDollars, DISCOUNT_PERCENT, cart.totalCents(DISCOUNT_PERCENT) / 100.0)
+
+    /** Gives the new summary. */
+    @JvmStatic
+    fun addItem(context: Context): String {
+        cart.addItem()
+        return summary(context)
     }
 }

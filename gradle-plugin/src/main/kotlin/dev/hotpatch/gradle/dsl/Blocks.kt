@@ -144,6 +144,24 @@ abstract class SevenZipSettings
         var zipArtifact: String? = null
     }
 
+/** `live { }`: fixes that take effect without a restart. */
+abstract class LiveSettings
+    @Inject
+    internal constructor(
+        private val lock: SettingsLock,
+    ) {
+        internal val chosen: MutableSet<String> = mutableSetOf()
+
+        /** Refuses a fix that cannot take effect at once. */
+        var required: Boolean by lock.setting(false)
+
+        /** Prepares the methods of these packages, and of those below them. */
+        fun packages(vararg names: CharSequence) {
+            lock.checkChange("live.packages")
+            chosen += names.map { it.toString().trim() }
+        }
+    }
+
 /** `variant(name) { }`: each setting here replaces the module's setting of that name, for one variant. */
 abstract class VariantSettings
     @Inject

@@ -75,11 +75,15 @@ abstract class TinkerPatchExtension
         val dex: DexSettings = block("dex", lock)
         val lib: LibSettings = block("lib", lock)
         val res: ResSettings = block("res", lock)
+        val live: LiveSettings = block("live", lock)
         val arkHot: ArkHotSettings = block("arkHot", lock)
         val sevenZip: SevenZipSettings = block("sevenZip", lock)
         val packageConfig: PackageConfigSettings = block("packageConfig", project, lock)
 
         internal val variants: MutableMap<String, VariantSettings> = mutableMapOf()
+
+        /** Whether an app that wires Tinker itself needs hotpatch's own way to install a patch. */
+        internal val needsInstaller: Boolean get() = live.chosen.isNotEmpty()
 
         internal val waivers: MutableSet<Map<String, String>> = mutableSetOf()
 
@@ -99,6 +103,8 @@ abstract class TinkerPatchExtension
         fun lib(action: Action<in LibSettings>): Unit = action.execute(lib)
 
         fun res(action: Action<in ResSettings>): Unit = action.execute(res)
+
+        fun live(action: Action<in LiveSettings>): Unit = action.execute(live)
 
         fun arkHot(action: Action<in ArkHotSettings>): Unit = action.execute(arkHot)
 

@@ -64,6 +64,9 @@ internal abstract class MakePatchTask :
     abstract val align: Property<Boolean>
 
     @get:Input
+    abstract val requiresLive: Property<Boolean>
+
+    @get:Input
     abstract val resourceMode: Property<String>
 
     @get:Input
@@ -119,7 +122,7 @@ internal abstract class MakePatchTask :
             "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,
             "dexMode" to dexMode.get(),
-            "options" to mapOf("skipAlignment" to !align.get()),
+            "options" to mapOf("skipAlignment" to !align.get(), "requireLive" to requiresLive.get()),
             "resourceMode" to resourceMode.get(),
             "apkFields" to apkFields.get(),
             "written" to written.path,

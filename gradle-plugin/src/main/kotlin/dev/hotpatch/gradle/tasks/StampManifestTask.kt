@@ -27,6 +27,9 @@ internal abstract class StampManifestTask : CoreTask() {
     @get:Input
     abstract val wiring: Property<String>
 
+    @get:Input
+    abstract val needsInstaller: Property<Boolean>
+
     /** Gets the boot class, with automatic wiring. */
     @get:OutputDirectory
     abstract val sources: DirectoryProperty
@@ -46,6 +49,7 @@ internal abstract class StampManifestTask : CoreTask() {
             "tinkerId" to tinkerId.get(),
             "flavor" to flavor.get(),
             "wiring" to wiring.get(),
+            "needsInstaller" to needsInstaller.get(),
             "sources" to sources.path,
             "output" to stampedManifest.path,
             "applicationClass" to applicationClass.path,

@@ -60,12 +60,13 @@ internal class Libraries(
         wiring: Wiring,
     ): List<Any> {
         fun jars(vararg names: String): List<Any> = names.map { RuntimeJar.of(project, it) }
+        val installer by lazy { jars("api", "install") + if (settings.live.chosen.isEmpty()) listOf() else jars("live") }
         return when (wiring) {
-            Wiring.MANUAL -> listOf()
+            Wiring.MANUAL -> if (settings.needsInstaller) installer else listOf()
             // The app's calls to Hotpatch must still compile and run.
             Wiring.NONE -> jars("api")
             Wiring.AUTOMATIC ->
-                jars("api", "install", "boot") + "$TINKER:${settings.tinkerVersion.trim()}" +
+                installer + jars("boot") + "$TINKER:${settings.tinkerVersion.trim()}" +
                     if (OVERLAY in namesIn(variant)) listOf() else jars("overlay")
         }
     }

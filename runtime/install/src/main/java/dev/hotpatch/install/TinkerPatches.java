@@ -25,6 +25,19 @@ public final class TinkerPatches implements Patches {
     /** One installation at a time, on a thread that ends when there is none. */
     private final Executor worker = new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>());
 
+    /** Null in an app without live packages. */
+    private final Live live = findLive();
+
+    private volatile String livePatch;
+
+    private static Live findLive() {
+        try {
+            return (Live) Class.forName("dev.hotpatch.live.LiveSwitch").getConstructor().newInstance();
+        } catch (ReflectiveOperationException absent) {
+            return null;
+        }
+    }
+
     @Override
     public void install(Context context, File patch, Hotpatch.Listener listener) {
         worker.execute(() -> {
@@ -39,30 +52,54 @@ public final class TinkerPatches implements Patches {
         });
     }
 
-    private static Outcome installNow(Context context, File patch) throws InterruptedException {
-        String refusal = whyRefused(context, patch);
+    private Outcome installNow(Context context, File patch) throws InterruptedException {
+        ShareSecurityCheck contents = new ShareSecurityCheck(context);
+        String refusal = whyRefused(context, patch, contents);
         if (refusal != null) {
             return new Outcome(Kind.REFUSED, patch + " " + refusal);
         }
-        String failure = InstallConnection.install(context, patch);
-        if (failure != null) {
-            return new Outcome(Kind.FAILED, patch + " was not installed: " + failure);
+        String md5 = SharePatchFileUtil.getMD5(patch);
+        boolean wasRunning = md5.equals(running(context));
+        String liveMeta = contents.getMetaContentMap().get(Live.META);
+        String whyLater = "";
+        if (live != null && liveMeta != null && !wasRunning) {
+            try {
+                whyLater = goLive(context, patch, md5, liveMeta);
+            } catch (Live.Rejection rejection) {
+                return new Outcome(Kind.REFUSED, patch + " " + rejection.getMessage());
+            }
         }
-        boolean isRunning = SharePatchFileUtil.getMD5(patch).equals(loadedPatch(context));
-        return new Outcome(
-                Kind.INSTALLED,
-                isRunning ? "The patch is running already." : "The patch is installed, and runs from the next start.");
+        String failure = InstallConnection.install(context, patch);
+        boolean isLive = md5.equals(livePatch);
+        if (failure != null) {
+            String state = isLive ? " runs until the app ends, but was not installed: " : " was not installed: ";
+            return new Outcome(Kind.FAILED, patch + state + failure);
+        }
+        if (isLive) {
+            return new Outcome(Kind.LIVE, "The patch has taken effect.");
+        }
+        String later = "The patch is installed, and runs from the next start." + whyLater;
+        return new Outcome(Kind.INSTALLED, wasRunning ? "The patch is running already." : later);
+    }
+
+    /** Empty if it has. Otherwise a sentence that says why not. */
+    private synchronized String goLive(Context context, File patch, String md5, String meta) throws Live.Rejection {
+        // The live code is the difference from the installed code, which a patch that Tinker loaded has replaced.
+        String why = loadedPatch(context) != null ? "the app started with another patch" : live.apply(context, patch, meta);
+        if (why == null) {
+            livePatch = md5;
+        }
+        return why == null ? "" : " It cannot take effect at once: " + why + ".";
     }
 
     /** Tinker checks the same, but tells only its log. Null if nothing speaks against the patch. */
-    private static String whyRefused(Context context, File patch) {
+    private static String whyRefused(Context context, File patch, ShareSecurityCheck contents) {
         if (!SharePatchFileUtil.isLegalFile(patch)) {
             return "is missing, empty or unreadable.";
         }
         if (CrashGuard.hasDropped(context, SharePatchFileUtil.getMD5(patch))) {
             return "made the app crash at its start, and is not taken again.";
         }
-        ShareSecurityCheck contents = new ShareSecurityCheck(context);
         int code;
         try {
             code = ShareTinkerInternals.checkTinkerPackage(context, ShareConstants.TINKER_ENABLE_ALL, patch, contents);
@@ -83,10 +120,15 @@ public final class TinkerPatches implements Patches {
     }
 
     @Override
-    public Outcome remove(Context context) {
+    public synchronized Outcome remove(Context context) {
+        boolean wasLive = livePatch != null;
+        if (wasLive) {
+            live.revert();
+            livePatch = null;
+        }
         try {
             forget(context);
-            return new Outcome(Kind.REMOVED, "No patch runs from the next start.");
+            return new Outcome(Kind.REMOVED, wasLive ? "The patch has stopped." : "No patch runs from the next start.");
         } catch (RuntimeException cause) {
             return new Outcome(Kind.FAILED, "The patch was not removed: " + cause);
         }
@@ -121,7 +163,8 @@ public final class TinkerPatches implements Patches {
 
     @Override
     public String running(Context context) {
-        return loadedPatch(context);
+        String wentLive = livePatch;
+        return wentLive != null ? wentLive : loadedPatch(context);
     }
 
     /** The MD5 of the patch that Tinker loaded into this process, or null. */
