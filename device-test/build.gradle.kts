@@ -48,6 +48,7 @@ fun appUnder(robolectric: String): FileCollection {
 
 fun android(version: String): String = "org.robolectric:android-all-instrumented:$version"
 
+val android4: String = android("4.4_r1-robolectric-r2-i4")
 val android14: String = android("14-robolectric-10818077-i7")
 
 dependencies {
@@ -64,9 +65,13 @@ val robolectricJars: TaskProvider<WriteProperties> =
     tasks.register<WriteProperties>("robolectricJars") {
         destinationFile = layout.buildDirectory.file("robolectric/robolectric-deps.properties")
         val older = listOf("5.0.2_r3-robolectric-r0-i7", "6.0.1_r3-robolectric-r1-i7", "7.0.0_r1-robolectric-r1-i7")
-        for (name in older.map(::android) + android14) property(name, provider { packages(name).singleFile.path })
+        for (name in older.map(::android) + android4 + android14) {
+            property(name, provider { packages(name).singleFile.path })
+        }
         // Robolectric also opens its newest Android, as the one that the app was compiled against. Here that is 14.
-        property(android("15-robolectric-12650502-i7"), provider { packages(android14).singleFile.path })
+        for (newest in listOf("15-robolectric-12650502-i7", "14-robolectric-10818077-i4")) {
+            property(android(newest), provider { packages(android14).singleFile.path })
+        }
     }
 
 val robolectricConfig: TaskProvider<WriteProperties> =
@@ -99,7 +104,7 @@ tasks.withType<Test>().configureEach {
 
 tasks.test {
     dependsOn(robolectricJars)
-    exclude("**/Overlay*Test.class", "**/NewestStartTest.class", "**/*OnArtTest.class")
+    exclude("**/Overlay*Test.class", "**/NewestStartTest.class", "**/KitKatTest.class", "**/*OnArtTest.class")
     systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
 }
 
@@ -135,6 +140,28 @@ tasks.register<Test>("overlayTest") {
     systemProperty("robolectric.dependency.dir", file("build/androids").path)
 }
 
+tasks.register<Exec>("kitKatOverlay") {
+    workingDir = rootDir
+    commandLine(rootProject.extra["cargo"].toString(), "run", "--quiet", "--locked", "--example", "android_4_overlay")
+    args("--", file("build/kitkat"))
+}
+
+tasks.register<WriteProperties>("kitKatConfig") {
+    destinationFile = file("build/kitkat-config/com/android/tools/test_config.properties")
+    property("android_resource_apk", file("build/kitkat/base.apk").path)
+}
+
+// Later releases of Robolectric have dropped Android 4.
+tasks.register<Test>("kitKatTest") {
+    description = "Loads an overlay on Android 4.4."
+    include("**/KitKatTest.class")
+    dependsOn(robolectricJars, "kitKatOverlay", "kitKatConfig")
+    inputs.dir("build/kitkat")
+    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + packages(android14)
+    systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
+    systemProperty("kitkat.overlay", file("build/kitkat/overlay.apk").path)
+}
+
 tasks.register<Test>("artTest") {
     description = "Installs the sample's patches on ART, and compares the patched app with the fix."
     include("**/*OnArtTest.class")
@@ -148,5 +175,5 @@ tasks.register<Test>("artTest") {
 }
 
 tasks.check {
-    dependsOn("overlayTest", "artTest", "judgeInPlaceOverlay", "judgeApartOverlay")
+    dependsOn("overlayTest", "kitKatTest", "artTest", "judgeInPlaceOverlay", "judgeApartOverlay")
 }

@@ -12,7 +12,7 @@ android {
     compileSdk = 34
     // An app must not get Kotlin's library through this one.
     enableKotlin = false
-    defaultConfig { minSdk = 21 }
+    defaultConfig { minSdk = 19 }
     // The oldest supported Android plugin dexes this without help.
     compileOptions {
         sourceCompatibility = JavaVersion.VERSION_1_8

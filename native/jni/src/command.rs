@@ -1,8 +1,8 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    ArchiveBaseline, CheckBase, Diagnose, FinishR8, IsolateLoader, KeepRules, MainDexRules, MakePatches, ManifestValue,
-    Message, PinIds, PrepareError, PrepareLive, StampManifest, StampSplits, StartR8,
+    ArchiveBaseline, CheckBase, Diagnose, FinishR8, GuardClasses, IsolateLoader, KeepRules, MainDexRules, MakePatches,
+    ManifestValue, Message, PinIds, PrepareError, PrepareLive, StampManifest, StampSplits, StartR8,
 };
 use serde::Deserialize;
 
@@ -19,6 +19,7 @@ enum Command {
     StartR8(StartR8),
     FinishR8(FinishR8),
     IsolateLoader(IsolateLoader),
+    GuardClasses(GuardClasses),
     PrepareLive(PrepareLive),
     Diagnose(Diagnose),
     ArchiveBaseline(ArchiveBaseline),
@@ -44,6 +45,7 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::StartR8(job) => return Ok(Some(job.run()?.to_string())),
         Command::FinishR8(job) => job.run(log)?,
         Command::IsolateLoader(job) => job.run(log)?,
+        Command::GuardClasses(job) => job.run()?,
         Command::PrepareLive(job) => job.run(log)?,
         Command::Diagnose(job) => job.run()?,
         Command::ArchiveBaseline(job) => job.run(log)?,

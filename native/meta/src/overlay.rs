@@ -10,6 +10,8 @@ const FORMAT: &str = "1";
 pub struct OverlayDescription {
     /// Whether the overlay has a package id of its own.
     pub is_apart: bool,
+    /// Whether Android 4.4 may load it.
+    pub reloads_in_place: bool,
     pub resource: Option<ResourceProbe>,
     pub asset: Option<AssetProbe>,
 }
@@ -39,6 +41,7 @@ impl OverlayDescription {
         let properties: BTreeMap<&str, &str> = lines.filter_map(|line| line.split_once('=')).collect();
         let java_int = |text: &str| text.parse().ok().map(i32::cast_unsigned);
         let mut description = Self { is_apart: properties.get("apart")?.parse().ok()?, ..Self::default() };
+        description.reloads_in_place = properties.get("reloadsInPlace") == Some(&"true");
         if let Some(id) = properties.get("resource") {
             let value = match properties.get("value") {
                 Some(value) => Some(java_int(value)?),
@@ -56,6 +59,7 @@ impl OverlayDescription {
 
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut text = format!("format={FORMAT}\napart={}\n", self.is_apart);
+        text.extend(self.reloads_in_place.then_some("reloadsInPlace=true\n"));
         if let Some(ResourceProbe { id, value }) = self.resource {
             text += &format!("resource={}\n", id.cast_signed());
             text.extend(value.map(|value| format!("value={}\n", value.cast_signed())));

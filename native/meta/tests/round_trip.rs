@@ -87,9 +87,9 @@ proptest! {
     }
 
     #[test]
-    fn overlay(is_apart: bool, resource: Option<(u32, Option<u32>)>, asset in option::of((PATH, any::<u32>()))) {
+    fn overlay(is_apart: bool, reloads_in_place: bool, resource: Option<(u32, Option<u32>)>, asset in option::of((PATH, any::<u32>()))) {
         let resource = resource.map(|(id, value)| ResourceProbe { id, value });
-        let description = OverlayDescription { is_apart, resource, asset: asset.map(|(name, crc)| AssetProbe { name, crc }) };
+        let description = OverlayDescription { is_apart, reloads_in_place, resource, asset: asset.map(|(name, crc)| AssetProbe { name, crc }) };
         prop_assert_eq!(OverlayDescription::parse(&description.to_bytes())?, description);
     }
 }

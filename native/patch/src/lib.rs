@@ -8,7 +8,7 @@
 //! | Say whether an APK can be patched | [`doctor`] |
 //! | Pin resource ids | [`ids`] |
 //! | Steady R8's output | [`isolate`] and [`steady_lines`] |
-//! | Prepare R8's output for fixes without a restart | [`live`] |
+//! | Prepare R8's output for fixes without a restart, or for Android 4 | [`live`] and [`pre_verification`] |
 //! | Archive a release, and the plugin's other tasks | [`prepare`] |
 
 mod alignment;
@@ -22,6 +22,7 @@ pub mod live;
 mod make;
 pub mod mapping;
 mod output;
+pub mod pre_verification;
 pub mod prepare;
 mod r8_output;
 mod replace;

@@ -191,6 +191,9 @@ codes! {
     ProtectedCodeInlined "protected-code-inlined" Warning
         "Android may have compiled the base ahead of time, with old methods inlined into callers that the patch does not replace."
         "Try the patch on a device that has run the packed app for a while.";
+    PreVerified "pre-verified" Warning
+        "On Android 4 this class throws IllegalAccessError when it uses the patch's class."
+        "Deliver the patch only to Android 5 and later. Build later bases with guardPreVerification.";
     DexNameClash "dex-name-clash" Fatal
         "The device keeps all patched dex files in one folder, and loads every classesN.dex as the app's own."
         "Rename the file, or take it out of the dex patterns.";
@@ -263,6 +266,9 @@ codes! {
     OverlayNeedsAndroid5 "overlay-needs-android-5" Error
         "A device with Android 4 cannot load the overlay, and removes the patch."
         "Deliver the patch only to Android 5 and later, or use full mode.";
+    OverlayMissesContext "overlay-misses-context" Error
+        "Android 4 makes such a context without the overlay, so the patched code would not find its resources there."
+        "Use full mode. Waive this if the app passes each such context to Overlay.applyTo before it uses it.";
     OverlayIdChanged "overlay-id-changed" Warning
         "getIdentifier and saved ids give the old content, and notifications and widgets cannot use the new id."
         "If the app uses it in such a way, list it under overlayKeepIds. With the package id 0x7f, no id changes.";

@@ -4,6 +4,7 @@
 
 mod app;
 mod compose;
+mod live;
 mod measure;
 mod pairs;
 mod project;
@@ -46,6 +47,8 @@ enum Section {
     Compose,
     /// What automatic wiring adds to an APK and to its start
     Wiring,
+    /// What live fixes add to a call, an APK and a patch, and how soon one runs
+    Live,
     /// Size, time and memory on finished APKs, beside Tinker
     Finished,
     /// What the device writes for the resources of finished APKs, in full mode and with an overlay
@@ -89,6 +92,9 @@ fn main() {
         Some(folder) => pairs::in_folder(&checkout().join(folder)),
         None => [app::without_plugin(&tools), pairs::published()].concat(),
     });
+    if wanted(Section::Live) {
+        sections::live(&finished);
+    }
     if wanted(Section::Finished) {
         sections::finished(&finished, runs);
     }

@@ -8,7 +8,7 @@ use crate::measure::{self, Run};
 use crate::pairs::Pair;
 use crate::project::Tools;
 use crate::tinker::{Job, Tinker, runtime_for};
-use crate::{app, compose, synthetic, wiring};
+use crate::{app, compose, live, synthetic, wiring};
 
 /// Of ApiDemos' code, for 15 MB of dex.
 const COPIES: usize = 5;
@@ -54,6 +54,17 @@ pub fn wiring(tools: &Tools) {
     for (name, cost) in ["Without the plugin", "With automatic wiring"].into_iter().zip(wiring::measure(tools)) {
         println!("| {name} | {} | {:.1} |", grouped(cost.bytes), cost.start_micros as f64 / 1000.0);
     }
+}
+
+pub fn live(pairs: &[Pair]) {
+    let live::Cost { call_nanos, arrival_millis, patch_bytes } = live::on_art();
+    header("Live fixes on ART", &["", "Plain", "Prepared"]);
+    println!("| An unpatched call, ns | {:.1} | {:.1} |", call_nanos[0], call_nanos[1]);
+    println!("| A signed patch of one line, bytes | {} | {} |", grouped(patch_bytes[0]), grouped(patch_bytes[1]));
+    println!("| From the verified file to the new result, ms | | {arrival_millis:.1} |");
+    let release = pairs.iter().find(|pair| pair.mappings.is_some()).expect("an R8 release with its mapping");
+    let (methods, [plain, deflated]) = live::in_apk(release);
+    println!("\nEach of {methods} methods of {} adds {plain:.1} bytes, or {deflated:.1} deflated.", release.name);
 }
 
 pub fn finished(pairs: &[Pair], runs: u16) {

@@ -76,6 +76,9 @@ pub struct Arguments {
     /// Resources that must not get a new id, such as drawable/ic_*; repeat it for several
     #[arg(long, value_name = "PATTERN")]
     overlay_keep_ids: Vec<String>,
+    /// Let an overlay with a package id of its own load on Android 4.4
+    #[arg(long)]
+    overlay_on_android_4: bool,
     /// Do not write patch_signed_7zip.apk, the smallest and slowest form
     #[arg(long = "no-7zip")]
     skip_seven_zip: bool,
@@ -126,6 +129,7 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
     let mut options = Options::default();
     options.skip_alignment = arguments.skip_alignment;
     options.require_live = arguments.require_live;
+    options.overlay_on_android_4 = arguments.overlay_on_android_4;
     super::build(&request, &options, arguments.presentation, arguments.timings)
 }
 

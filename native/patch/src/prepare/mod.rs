@@ -28,7 +28,7 @@ pub use archive::ArchiveBaseline;
 pub use base::CheckBase;
 pub use error::PrepareError;
 pub use manifest::{StampManifest, StampSplits};
-pub use patchable::{Diagnose, IsolateLoader, PrepareLive};
+pub use patchable::{Diagnose, GuardClasses, IsolateLoader, PrepareLive};
 pub use patches::MakePatches;
 pub use pin::PinIds;
 pub use r8_steps::{FinishR8, StartR8};

@@ -11,6 +11,7 @@ use crate::doctor::{Diagnosis, doctor_for_runtime};
 use crate::finding::Level;
 use crate::isolate::isolate_loader;
 use crate::live::{LiveSettings, prepare_live};
+use crate::pre_verification::guard_classes;
 use crate::request::Waiver;
 
 /// Gives the loader its own copies of the helpers that R8 made it share with the app.
@@ -34,6 +35,23 @@ impl IsolateLoader {
             Err(error) => log.push(Message::Warning(format!("the loader stays as R8 wrote it: {error}"))),
         }
         Ok(())
+    }
+}
+
+/// Keeps Dalvik from pre-verifying the app's classes.
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct GuardClasses {
+    dex_folder: PathBuf,
+    /// The file that [`super::StampManifest`] wrote.
+    application_class: PathBuf,
+    patterns: Vec<String>,
+}
+
+impl GuardClasses {
+    pub fn run(&self) -> Result<()> {
+        let application_class = files::read_text(&self.application_class)?;
+        Ok(guard_classes(&self.dex_folder, application_class.trim(), &self.patterns).map_err(Box::new)?)
     }
 }
 

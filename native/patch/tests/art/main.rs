@@ -2,6 +2,7 @@
 //! the fixed APK does. Where a fix is refused, the refusal is waived to show what it prevents.
 
 mod alignment;
+mod android_4;
 mod delivery;
 mod device_limits;
 mod differential;

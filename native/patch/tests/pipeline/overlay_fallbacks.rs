@@ -2,9 +2,11 @@
 
 use hotpatch_patch::finding::Code;
 use hotpatch_patch::request::Waiver;
+use hotpatch_patch::{Error, Options, make_patch_with};
 use hotpatch_testkit::ApkBuilder;
 
 use crate::fixture::{Case, app, class, dex, subjects};
+use crate::loader::{call, runs};
 
 fn strings(names_and_texts: &[(&str, &str)]) -> String {
     let strings = names_and_texts.iter().map(|(name, text)| format!(r#"<string name="{name}">{text}</string>"#));
@@ -27,6 +29,32 @@ fn assert_falls_back(case: Case, subject: &str) {
 fn assert_is_overlay(case: Case) {
     let report = case.report();
     assert!(report.entries.iter().any(|it| it.name.ends_with("overlay.apk")), "{:?}", report.findings);
+}
+
+#[test]
+fn android_4_on_request() {
+    let mut options = Options::default();
+    options.overlay_on_android_4 = true;
+    let runtime = class("a.Runtime", "reloadsInPlace");
+    let outcome = |min_sdk, id, classes: &[String]| {
+        let base = app().min_sdk(min_sdk).dexes(&[dex(classes)]);
+        let findings =
+            match make_patch_with(&Case::new(&base, &retitled(&base)).in_overlay(id).request, &options, &mut |_| {}) {
+                Ok(report) => report.findings,
+                Err(Error::Refused(report)) => report.findings,
+                Err(error) => panic!("{error}"),
+            };
+        let codes = [Code::OverlayFellBack, Code::OverlayNeedsAndroid5, Code::OverlayMissesContext];
+        findings.into_iter().filter(|it| codes.contains(&it.code)).map(|it| it.detail).collect::<String>()
+    };
+    let with_runtime = std::slice::from_ref(&runtime);
+    assert_eq!(outcome(19, "0x66", with_runtime), "");
+    assert!(outcome(18, "0x66", with_runtime).contains("needs minSdk 19"));
+    assert!(outcome(19, "0x7f", with_runtime).contains("an id of its own"));
+    assert!(outcome(19, "0x66", &[class("a.Other", "")]).contains("no overlay runtime"));
+    let maker = runs("a/Maker", &call("android/content/Context.createConfigurationContext"));
+    assert_eq!(outcome(19, "0x66", &[runtime.clone(), maker.clone()]), "the app calls it");
+    assert_eq!(outcome(21, "0x66", &[runtime, maker]), "");
 }
 
 #[test]

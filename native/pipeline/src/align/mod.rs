@@ -15,7 +15,7 @@ use hotpatch_transform::{AlignedNames, Renumbered, Renumbering, renumber};
 use rayon::prelude::*;
 
 use self::code::{all_dex_files, latest, replace_drafts};
-pub use self::resource_mode::{ChosenResourceMode, FIRST_WITH_OVERLAYS, tables_if_changed};
+pub use self::resource_mode::{ChosenResourceMode, FIRST_WITH_OVERLAYS, reloads_in_place, tables_if_changed};
 use self::selection::Obstacle;
 pub use self::selection::{OverlaidValue, Overlay};
 use crate::open::Opened;

@@ -14,6 +14,10 @@ use crate::open::{ResourceMode, Settings};
 
 /// The first API level that can load an overlay.
 pub const FIRST_WITH_OVERLAYS: u32 = 21;
+/// The one before that, on which the runtime can reload the app's resources in place.
+const KITKAT: u32 = 19;
+/// The runtime that can do so asks an overlay's description for this key.
+const RELOADS: &str = "reloadsInPlace";
 /// Ids from 0x80 are negative numbers, which Android mishandles before this level.
 const FIRST_WITH_NEGATIVE_IDS: u32 = 26;
 
@@ -32,6 +36,7 @@ impl<'a> ChosenResourceMode<'a> {
         let Some(tables) = tables else { return Ok(Self::Full) };
         let resources = apks.try_map(Resources::of)?;
         let mut obstacles = obstacles_in_app(settings, apks.base.manifest.min_sdk, tables);
+        obstacles.extend(obstacle_on_android_4(settings, apks.base, tables.base)?);
         obstacles.extend(obstacles_in_files(resources.fix, entries));
         if let Some(id) = moved_ids(resources)?.keys().next() {
             obstacles.push(Obstacle::new(id.to_string(), "it has another id in the fix, and no name to be known by"));
@@ -58,14 +63,36 @@ pub fn tables_if_changed<'a>(apks: Pair<&'a Apk>, entries: &[EntryChange<'_>]) -
     Ok(apks.try_map(Apk::table)?.both())
 }
 
+/// Whether the overlay is meant to load before Android 5.
+pub fn reloads_in_place(settings: &Settings<'_>, base: &Apk) -> bool {
+    settings.options.overlay_on_android_4 && base.manifest.min_sdk < FIRST_WITH_OVERLAYS
+}
+
+fn obstacle_on_android_4(settings: &Settings<'_>, base: &Apk, table: &Table<'_>) -> Result<Option<Obstacle>> {
+    let (min_sdk, waiver) = (base.manifest.min_sdk, Code::OverlayNeedsAndroid5.name());
+    if !reloads_in_place(settings, base) {
+        let is_reached = min_sdk < FIRST_WITH_OVERLAYS && !settings.request.waivers.iter().any(|it| it.code == waiver);
+        let why = format!(
+            "Android before 5 needs overlayOnAndroid4 to load an overlay. If no such device gets the patch, waive \
+             {waiver}:minSdk"
+        );
+        return Ok(is_reached.then(|| Obstacle::new("minSdk", why)));
+    }
+    let files = base.dex_files(&base.main_dex_entries())?;
+    Ok(if min_sdk < KITKAT {
+        Some(Obstacle::new("minSdk", "overlayOnAndroid4 needs minSdk 19"))
+    } else if table.packages.iter().any(|package| package.id == settings.overlay_package_id) {
+        // Android 4 settles a tie between two packages of one id the other way round.
+        Some(Obstacle::new("overlayPackageId", "on Android 4 an overlay needs an id of its own, such as 0x66"))
+    } else if files.iter().all(|file| file.dex().strings_starting(RELOADS).next().is_none()) {
+        Some(Obstacle::new(base.label(), "it has no overlay runtime that works on Android 4"))
+    } else {
+        None
+    })
+}
+
 fn obstacles_in_app(settings: &Settings<'_>, min_sdk: u32, tables: Pair<&Table<'_>>) -> Vec<Obstacle> {
     let mut found = Vec::new();
-    let waiver = Code::OverlayNeedsAndroid5.name();
-    if min_sdk < FIRST_WITH_OVERLAYS && !settings.request.waivers.iter().any(|it| it.code == waiver) {
-        let why =
-            format!("Android before 5 cannot load an overlay. If no such device gets the patch, waive {waiver}:minSdk");
-        found.push(Obstacle::new("minSdk", why));
-    }
     if settings.overlay_package_id >= 0x80 && min_sdk < FIRST_WITH_NEGATIVE_IDS {
         found.push(Obstacle::new("overlayPackageId", "an id from 0x80 needs minSdk 26"));
     }

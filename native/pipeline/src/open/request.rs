@@ -66,6 +66,8 @@ pub struct Options {
     pub skip_alignment: bool,
     /// Refuses a fix that cannot take effect without a restart.
     pub require_live: bool,
+    /// Lets an overlay with a package id of its own load on Android 4.4.
+    pub overlay_on_android_4: bool,
 }
 
 /// Lets one finding pass.

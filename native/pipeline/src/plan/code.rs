@@ -18,6 +18,7 @@ use hotpatch_transform::rename_classes;
 use rayon::prelude::*;
 
 use super::placement::{Home, Placed, Placement, Status, place, place_as_fix};
+use super::pre_verified::pre_verified_user;
 use super::protected::classes_to_send;
 use super::{Part, payload};
 use crate::compare::{Changes, CodeChanges, DexGroup, build_annotations};
@@ -77,11 +78,7 @@ impl Planner<'_> {
 
     fn group(&self, group: &DexGroup<'_>, is_main: bool) -> Result<Vec<Planned>> {
         if is_main && self.changes.settings.request.is_protected_app {
-            return self.files(
-                group,
-                Placement { homes: Vec::new(), homeless: classes_to_send(self.code, group)? },
-                true,
-            );
+            return self.protected(group);
         }
         let as_base = self.files(group, place(self.code, group, self.changes.base.manifest.min_sdk), is_main)?;
         if !is_main || as_base.len() == group.base.files.len() {
@@ -92,6 +89,16 @@ impl Planner<'_> {
         let size =
             |files: &[Planned]| files.iter().flat_map(|it| &it.payload).map(Packed::compressed_size).sum::<u64>();
         Ok(if size(&as_fix) < size(&as_base) { as_fix } else { as_base })
+    }
+
+    fn protected(&self, main: &DexGroup<'_>) -> Result<Vec<Planned>> {
+        let homeless = classes_to_send(self.code, main)?;
+        let finding = pre_verified_user(self.changes, &main.base, &homeless)?;
+        let mut files = self.files(main, Placement { homes: Vec::new(), homeless }, true)?;
+        if let Some(first) = files.first_mut() {
+            first.finding = finding;
+        }
+        Ok(files)
     }
 
     fn files<'a>(&self, group: &DexGroup<'a>, placement: Placement<'a>, is_main: bool) -> Result<Vec<Planned>> {

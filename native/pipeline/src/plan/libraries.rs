@@ -34,7 +34,7 @@ pub(super) fn plan(changes: &Changes<'_>) -> Result<Part> {
     let mut encoded = sent.into_par_iter().map(|(base, fix)| encode(changes, base, fix)).collect::<Result<Vec<_>>>()?;
     // As a library, the overlay is checked, stored and removed with the rest by Tinker's own code.
     if let Some(overlay) = changes.resource_mode.overlay().filter(|overlay| !overlay.is_empty()) {
-        let archive = overlay_archive(overlay, changes.fix)?;
+        let archive = overlay_archive(overlay, changes)?;
         encoded
             .push((LibraryRecord { path: OVERLAY.into(), md5: md5(&archive), diff: None }, payload(OVERLAY, &archive)));
     }

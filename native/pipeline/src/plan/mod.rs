@@ -12,6 +12,7 @@ mod libraries;
 mod live;
 mod overlay;
 mod placement;
+mod pre_verified;
 mod protected;
 mod resource_changes;
 mod resources;

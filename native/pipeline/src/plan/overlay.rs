@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 
 use hotpatch_apk::{Effort, Packed, write_zip};
-use hotpatch_app::apk::{Apk, MANIFEST, TABLE};
+use hotpatch_app::apk::{MANIFEST, TABLE};
 use hotpatch_app::{Error, Pair, Result};
 use hotpatch_meta::{AssetProbe, OVERLAY_DESCRIPTION, OverlayDescription, ResourceProbe, java_hash};
 use hotpatch_res::{Content, OverlayEntry, OverlayPackage, OverlayType, bare_manifest};
 
-use crate::align::{OverlaidValue, Overlay};
+use crate::align::{OverlaidValue, Overlay, reloads_in_place};
+use crate::compare::Changes;
 
-pub(super) fn overlay_archive(overlay: &Overlay<'_>, fix: &Apk) -> Result<Vec<u8>> {
+pub(super) fn overlay_archive(overlay: &Overlay<'_>, changes: &Changes<'_>) -> Result<Vec<u8>> {
+    let fix = changes.fix;
     let pack = |file: &hotpatch_apk::Entry, content: &[u8]| match file.stored {
         true => Packed::stored(&file.name, content),
         false => Packed::new(&file.name, content, Effort::Best),
@@ -32,7 +34,7 @@ pub(super) fn overlay_archive(overlay: &Overlay<'_>, fix: &Apk) -> Result<Vec<u8
         entries.push(Packed::stored(TABLE, &table.map_err(|error| Error::damaged(fix.label(), TABLE, error))?));
     }
     entries.push(Packed::stored(MANIFEST, &bare_manifest(&fix.manifest.package)));
-    entries.push(Packed::stored(OVERLAY_DESCRIPTION, &description(overlay).to_bytes()));
+    entries.push(Packed::stored(OVERLAY_DESCRIPTION, &description(overlay, changes).to_bytes()));
     entries.extend(files.into_values());
     Ok(write_zip(&entries)?)
 }
@@ -63,10 +65,11 @@ fn package<'a>(overlay: &Overlay<'a>) -> OverlayPackage<'a> {
     OverlayPackage { id: overlay.package_id, name: &base.name, types }
 }
 
-fn description(overlay: &Overlay<'_>) -> OverlayDescription {
+fn description(overlay: &Overlay<'_>, changes: &Changes<'_>) -> OverlayDescription {
     let smallest_asset = overlay.assets.iter().min_by_key(|asset| asset.size);
     OverlayDescription {
         is_apart: overlay.package_id != overlay.tables.base.packages[0].id,
+        reloads_in_place: reloads_in_place(changes.settings, changes.base),
         resource: resource_probe(overlay),
         asset: smallest_asset.map(|asset| AssetProbe { name: asset.name["assets/".len()..].into(), crc: asset.crc }),
     }

@@ -28,6 +28,9 @@ pub enum Compiler {
     R8WithLibraries,
 }
 
+/// It gets the folder of an app's dex files, to rewrite them, and the mapping if there is one.
+pub type DexStep = fn(&Path, Option<&Path>);
+
 /// Describes the app `ex.app`. Its application class is `ex.App`, and Tinker hands over to `ex.Start`. Clone the base's
 /// description and change it to get the fix.
 #[derive(Clone, Debug)]
@@ -52,9 +55,9 @@ pub struct TinkerApp {
     /// A last dex file, as it is.
     pub further_dex: Option<Vec<u8>>,
     pub is_signed: bool,
-    /// Gives an app that is wired automatically `runtime/live`. It gets the folder of the dex files, to rewrite them, and
-    /// the mapping if there is one.
-    pub prepare_live: Option<fn(&Path, Option<&Path>)>,
+    /// Further folders of `runtime` that the app holds, such as `live`.
+    pub further_runtime: Vec<&'static str>,
+    pub after_compiler: Option<DexStep>,
     is_wired_automatically: bool,
     sources: BTreeMap<String, String>,
     apk: ApkBuilder,
@@ -76,7 +79,8 @@ impl Default for TinkerApp {
             second_dex: Vec::new(),
             further_dex: None,
             is_signed: true,
-            prepare_live: None,
+            further_runtime: Vec::new(),
+            after_compiler: None,
             is_wired_automatically: false,
             sources: BTreeMap::new(),
             apk: ApkBuilder::new(),
@@ -156,13 +160,13 @@ impl TinkerApp {
         let (path, scratch, key) = (path.as_ref(), tool::scratch(), app_key());
         let mut dexes = self.compile(scratch.path(), &path.with_extension("txt"));
         dexes.extend(self.further_dex.clone());
-        if let Some(prepare) = self.prepare_live {
+        if let Some(step) = self.after_compiler {
             let folder = tool::scratch();
             for (dex, number) in dexes.iter().zip(1..) {
                 let name = if number == 1 { "classes.dex".into() } else { format!("classes{number}.dex") };
                 tool::write(folder.path().join(name), dex);
             }
-            prepare(folder.path(), (self.compiler != Compiler::D8).then_some(&*path.with_extension("txt")));
+            step(folder.path(), (self.compiler != Compiler::D8).then_some(&*path.with_extension("txt")));
             dexes = dex::read_dexes(folder.path());
         }
         let apk = self.apk.clone().manifest(&self.manifest()).dexes(&dexes);
@@ -191,7 +195,7 @@ impl TinkerApp {
     fn compile(&self, folder: &Path, mapping: &Path) -> Vec<Vec<u8>> {
         let mut libraries = Libraries::tinker(&self.named_release);
         if !self.runtime().is_empty() {
-            let runtime = Libraries::runtime(self.runtime());
+            let runtime = Libraries::runtime(&self.runtime());
             libraries.jars.extend(runtime.jars);
             libraries.dexes.extend(runtime.dexes);
         }
@@ -203,7 +207,7 @@ impl TinkerApp {
         let classes = folder.join("classes.jar");
         let rules = tool::write(
             folder.join("rules.pro"),
-            [RULES, &runtime_rules(self.runtime()), &self.tinker_rules, &self.rules].join("\n"),
+            [RULES, &runtime_rules(&self.runtime()), &self.tinker_rules, &self.rules].join("\n"),
         );
         let r8_options = ["--pg-conf", tool::path_text(&rules), "--pg-map-output", tool::path_text(mapping)];
         let own = match self.compiler {
@@ -220,13 +224,13 @@ impl TinkerApp {
     }
 
     /// The folders of `runtime` that the app holds.
-    fn runtime(&self) -> &'static [&'static str] {
-        match (self.is_wired_automatically, self.has_overlay_runtime) {
-            (true, _) if self.prepare_live.is_some() => &["api", "install", "boot", "overlay", "live"],
+    fn runtime(&self) -> Vec<&'static str> {
+        let own: &[&str] = match (self.is_wired_automatically, self.has_overlay_runtime) {
             (true, _) => &["api", "install", "boot", "overlay"],
             (false, true) => &["overlay"],
             (false, false) => &[],
-        }
+        };
+        [own, &self.further_runtime].concat()
     }
 
     fn split(&self, classes: &Path) -> Vec<PathBuf> {

@@ -20,7 +20,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::prologue::{self, CALL, call_prototype};
 use super::types::prototype_of;
-use crate::lay_out::{WrittenDex, excerpt, with_overflow};
+use crate::edit::edited_classes;
+use crate::lay_out::{WrittenDex, with_overflow};
 
 /// They install and run live fixes, and so cannot have them.
 const RUNTIMES: [&str; 6] = [
@@ -79,7 +80,7 @@ pub fn prepare_live(
 
     let drafts = files.par_iter().map(|file| {
         let own = app.all().iter().filter(|class| std::ptr::eq(class.file, file) && plan.edits(class.descriptor()));
-        plan.drafts(file, &own.copied().collect::<Vec<_>>())
+        edited_classes(file, &own.copied().collect::<Vec<_>>(), &|builder, class| plan.edit(builder, class))
     });
     let drafts: Vec<DexFile> = drafts.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     let edited = Classes::new(drafts.iter().collect());
@@ -170,24 +171,6 @@ impl<'a> Plan<'a> {
 
     fn edits(&self, class: &[u8]) -> bool {
         self.ids.contains_key(class) || self.widened.contains(class) || class == HOOK
-    }
-
-    /// The edited classes. A file of R8's may be full, so they are taken out of it, in as many parts as it takes.
-    fn drafts(&self, file: &DexFile, classes: &[Located<'a>]) -> Result<Vec<DexFile>> {
-        if classes.is_empty() {
-            return Ok(Vec::new());
-        }
-        if let Some(part) = excerpt(file.path(), classes)? {
-            let mut builder = Builder::new(part.catalog()?).map_err(|error| part.damaged(error))?;
-            for index in 0..part.dex().count(Section::Classes) {
-                self.edit(&mut builder, Located { file: &part, index })?;
-            }
-            if !builder.is_full() || classes.len() == 1 {
-                return Ok(vec![part.edited(builder.finish().map_err(|error| part.damaged(error))?)?]);
-            }
-        }
-        let (first, second) = classes.split_at(classes.len() / 2);
-        Ok(self.drafts(file, first)?.into_iter().chain(self.drafts(file, second)?).collect())
     }
 
     fn edit(&self, builder: &mut Builder<'_>, class: Located<'_>) -> Result<()> {

@@ -144,7 +144,7 @@ fn verify_assets(base: &Apk, overlay: Option<&Apk>, expected: &Expectation<'_>) 
 fn verify_description(base: &Apk, overlay: &Apk) -> Verdict {
     let entry =
         overlay.entry(OVERLAY_DESCRIPTION).ok_or_else(|| Fault(format!("the overlay has no {OVERLAY_DESCRIPTION}")))?;
-    let OverlayDescription { is_apart, resource, asset } = OverlayDescription::parse(&overlay.read(entry)?)?;
+    let OverlayDescription { is_apart, resource, asset, .. } = OverlayDescription::parse(&overlay.read(entry)?)?;
     let mut is_true =
         asset.is_none_or(|it| overlay.entry(&format!("assets/{}", it.name)).is_some_and(|own| own.crc == it.crc));
     if let (Some(table), Some(installed)) = (overlay.table()?, base.table()?) {

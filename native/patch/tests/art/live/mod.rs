@@ -52,7 +52,8 @@ fn app(compiler: Compiler, shop: &str) -> TinkerApp {
         .class("ex.Shop", &format!("import java.util.*; import java.util.function.*;\n{shop}"));
     app.rules = "-keep class phone.Calls { *; }\n-keep class ex.Main { int seed; }".into();
     app.compiler = compiler;
-    app.prepare_live = Some(prepare);
+    app.further_runtime = vec!["live"];
+    app.after_compiler = Some(prepare);
     app
 }
 

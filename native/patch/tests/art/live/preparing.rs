@@ -23,7 +23,7 @@ fn serialisation_reflection_and_traces_see_what_they_saw() {
         } }"#;
     let folder = tempfile::tempdir().unwrap();
     let prepared = app(Compiler::D8, shop);
-    let [plain, prepared] = [changed(prepared.clone(), |app| app.prepare_live = None), prepared]
+    let [plain, prepared] = [changed(prepared.clone(), |app| app.after_compiler = None), prepared]
         .map(|app| Phone::with(app.write(folder.path().join("app.apk"))).start(&[RUN]));
     assert!(plain[0].contains(" 11 0 ") && plain[0].ends_with("(Shop.java:10)"), "{plain:?}");
     assert_eq!(prepared, plain);
@@ -48,7 +48,7 @@ fn art_s_verifier_judges_each_class_of_a_real_app_as_before() {
     });
     let [plain, prepared]: [(usize, BTreeMap<_, _>); 2] =
         [None, Some(prepare_all as fn(&Path, Option<&Path>))].map(|prepare| {
-            let app = changed(base.clone(), |app| app.prepare_live = prepare);
+            let app = changed(base.clone(), |app| app.after_compiler = prepare);
             Phone::with(app.write(folder.path().join("app.apk"))).verify_classes_of(&names)
         });
     assert!(plain.0 > 1_000);
@@ -81,7 +81,7 @@ fn a_full_dex_gives_up_classes_to_a_new_one() {
     let case = case(&full(1), &full(2));
     let count =
         |apk: &Path| read_zip(&fs::read(apk).unwrap()).into_keys().filter(|name| name.ends_with(".dex")).count();
-    let plain = changed(full(1), |app| app.prepare_live = None).write(case.folder.path().join("plain.apk"));
+    let plain = changed(full(1), |app| app.after_compiler = None).write(case.folder.path().join("plain.apk"));
     assert!(count(&case.request.old_apk) > count(&plain));
     assert_eq!(assert_goes_live(&case), "2");
 }

@@ -159,6 +159,6 @@ fn a_setting_refuses_what_cannot_go_live() {
     let mut base = shop("int rent = 20;", "rent + 30");
     assert_eq!(refusals(&base, &[("30", "31")]), []);
     assert_eq!(refusals(&base, &[("20", "21")]), [Code::NotLive]);
-    base.prepare_live = None;
+    (base.after_compiler, base.further_runtime) = (None, Vec::new());
     assert_eq!(refusals(&base, &[("30", "31")]), [Code::NotLive]);
 }

@@ -81,6 +81,18 @@ internal class AgpInternals(
         }
     }
 
+    fun guardClassesAfterR8(
+        wanted: () -> Boolean,
+        applicationClass: Provider<RegularFile>,
+        patterns: () -> List<String>,
+    ) {
+        configure("minify${suffix}WithR8") { task ->
+            if (!wanted()) return@configure
+            task.inputs.property("hotpatchGuard", patterns())
+            task.doLast(GuardClasses(Core.of(project), project.files(applicationClass), patterns()))
+        }
+    }
+
     /** It must be the last step, so it is asked for after the others. */
     fun prepareLiveAfterR8(
         packages: () -> List<String>,

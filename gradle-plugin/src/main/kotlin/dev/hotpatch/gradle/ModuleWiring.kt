@@ -4,6 +4,7 @@ import com.android.build.api.variant.ApplicationAndroidComponentsExtension
 import com.android.build.api.variant.ApplicationVariant
 import dev.hotpatch.gradle.core.Core
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
+import dev.hotpatch.gradle.dsl.stepsAfterR8
 import dev.hotpatch.gradle.tasks.CoreTask
 import dev.hotpatch.gradle.tasks.PatchAllFlavorsTask
 import dev.hotpatch.gradle.wiring.Libraries
@@ -50,8 +51,8 @@ internal class ModuleWiring(
         if (settings.buildConfig.keepDexApply) {
             project.logger.warn("warning: keepDexApply has no effect: D8 and R8 choose the dex of each class.")
         }
-        if (settings.live.chosen.isNotEmpty() && variants.values.none { AgpInternals(project, it).runsR8() }) {
-            project.logger.warn("warning: live.packages has no effect: it works on R8's output. Set minifyEnabled.")
+        for (name in settings.stepsAfterR8().filter { variants.values.none { AgpInternals(project, it).runsR8() } }) {
+            project.logger.warn("warning: $name has no effect: it works on R8's output. Set minifyEnabled.")
         }
         for (name in settings.variants.keys - variants.keys) {
             project.logger.warn("warning: tinkerPatch.variant('$name') matches none of ${variants.keys}.")

@@ -12,6 +12,7 @@ import org.gradle.api.file.RegularFileProperty
 import org.gradle.api.provider.Provider
 import org.gradle.api.services.BuildService
 import org.gradle.api.services.BuildServiceParameters
+import java.io.File
 
 // The steps that AGP's R8 task gets before and after its own.
 
@@ -70,6 +71,9 @@ internal class FinishR8(
 private fun Task.dexFolder(): Directory? =
     listOf("outputDex", "baseDexDir").firstNotNullOfOrNull { (read(it) as? DirectoryProperty)?.orNull }
 
+private fun Task.requireDexFolder(setting: String): File =
+    dexFolder()?.asFile ?: throw GradleException("$setting does not work with this Android Gradle Plugin. Upgrade hotpatch.")
+
 internal class IsolateLoader(
     private val core: Core,
     private val applicationClass: FileCollection,
@@ -92,6 +96,21 @@ internal class IsolateLoader(
     }
 }
 
+internal class GuardClasses(
+    private val core: Core,
+    private val applicationClass: FileCollection,
+    private val patterns: List<String>,
+) : Action<Task> {
+    override fun execute(task: Task) {
+        core.run(
+            "guardClasses",
+            "dexFolder" to task.requireDexFolder("guardPreVerification"),
+            "applicationClass" to applicationClass.singleFile,
+            "patterns" to patterns,
+        )
+    }
+}
+
 internal class PrepareLive(
     private val core: Core,
     private val packages: List<String>,
@@ -99,12 +118,9 @@ internal class PrepareLive(
     private val patterns: List<String>,
 ) : Action<Task> {
     override fun execute(task: Task) {
-        val folder =
-            task.dexFolder()
-                ?: throw GradleException("Live fixes do not work with this Android Gradle Plugin. Upgrade hotpatch.")
         core.run(
             "prepareLive",
-            "dexFolder" to folder.asFile,
+            "dexFolder" to task.requireDexFolder("live.packages"),
             "mapping" to (task.read("mappingFile") as? RegularFileProperty)?.orNull?.asFile,
             "packages" to packages,
             "applicationClass" to applicationClass.singleFile,

@@ -8,6 +8,7 @@ import com.android.build.api.variant.GeneratesApk
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.customDiff
 import dev.hotpatch.gradle.dsl.given
+import dev.hotpatch.gradle.dsl.options
 import dev.hotpatch.gradle.dsl.r8Wishes
 import dev.hotpatch.gradle.dsl.requestJson
 import dev.hotpatch.gradle.tasks.ArchiveTask
@@ -50,6 +51,7 @@ internal class VariantWiring(
         addKeepRules(manifest)
         addMainDexRules(manifest)
         isolateLoader(manifest)
+        guardClasses(manifest)
         prepareLive(manifest)
         doctor()
         archive()
@@ -146,6 +148,14 @@ internal class VariantWiring(
         )
     }
 
+    private fun guardClasses(manifest: TaskProvider<StampManifestTask>) {
+        agp.guardClassesAfterR8(
+            wanted = { settings.buildConfig.guardPreVerification && takesPatches },
+            applicationClass = manifest.flatMap(StampManifestTask::applicationClass),
+            patterns = ::loaderPatterns,
+        )
+    }
+
     private fun prepareLive(manifest: TaskProvider<StampManifestTask>) {
         agp.prepareLiveAfterR8(
             packages = { if (takesPatches) settings.live.chosen.toList() else listOf() },
@@ -213,8 +223,7 @@ internal class VariantWiring(
             arkHotPatch.from(Callable { project.inputPath("${settings.arkHot.path}/${settings.arkHot.name}") })
             request.set(project.provider(settings::requestJson))
             dexMode.set(project.provider { settings.dex.dexMode })
-            align.set(project.provider { settings.dex.align })
-            requiresLive.set(project.provider { settings.live.required })
+            options.set(project.provider(settings::options))
             resourceMode.set(project.provider { settings.res.mode })
             apkFields.set(
                 project.provider { with(settings.packageConfig) { byApk.keys.associateWith(::getApkSpecFields) } },

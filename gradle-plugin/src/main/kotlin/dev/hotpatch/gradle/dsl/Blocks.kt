@@ -43,6 +43,9 @@ abstract class BuildConfigSettings
         @set:JvmName("setIsProtectedApp")
         var isProtectedApp: Boolean by lock.setting(false)
 
+        /** Lets a protected app take patches on Android 4, whose starts it slows. */
+        var guardPreVerification: Boolean by lock.setting(false)
+
         /** Allows new activities that are not exported. */
         var supportHotplugComponent: Boolean by lock.setting(false)
     }
@@ -105,6 +108,9 @@ abstract class ResSettings
 
         /** `0x7f` keeps every id. Another, such as `0x66`, moves what changed to a package of its own. */
         var overlayPackageId: Int by lock.setting(0x7f)
+
+        /** Lets an overlay with a package id of its own load on Android 4.4. */
+        var overlayOnAndroid4: Boolean by lock.setting(false)
 
         /** Resources that must not get a new id, by patterns of `type/name`. */
         var overlayKeepIds: Iterable<CharSequence> by kept

@@ -42,6 +42,17 @@ internal fun TinkerPatchExtension.requestJson(): String =
         ),
     )
 
+/** The core's `Options`. */
+internal fun TinkerPatchExtension.options(): Map<String, Boolean> =
+    mapOf("skipAlignment" to !dex.align, "requireLive" to live.required, "overlayOnAndroid4" to res.overlayOnAndroid4)
+
+/** The names of the settings that are on, and that edit R8's output. */
+internal fun TinkerPatchExtension.stepsAfterR8(): List<String> =
+    listOfNotNull(
+        "live.packages".takeIf { live.chosen.isNotEmpty() },
+        "guardPreVerification".takeIf { buildConfig.guardPreVerification },
+    )
+
 internal fun TinkerPatchExtension.customDiff(): Map<String, String>? {
     val command = given(customPath) ?: return null
     return given(customDiffPathArgs)?.let { mapOf("command" to command, "arguments" to it) }

@@ -61,10 +61,7 @@ internal abstract class MakePatchTask :
     abstract val dexMode: Property<String>
 
     @get:Input
-    abstract val align: Property<Boolean>
-
-    @get:Input
-    abstract val requiresLive: Property<Boolean>
+    abstract val options: MapProperty<String, Boolean>
 
     @get:Input
     abstract val resourceMode: Property<String>
@@ -122,7 +119,7 @@ internal abstract class MakePatchTask :
             "builtId" to builtId.toArgument(),
             "request" to JsonSlurper().parseText(request.get()) as Map<*, *> + paths,
             "dexMode" to dexMode.get(),
-            "options" to mapOf("skipAlignment" to !align.get(), "requireLive" to requiresLive.get()),
+            "options" to options.get(),
             "resourceMode" to resourceMode.get(),
             "apkFields" to apkFields.get(),
             "written" to written.path,

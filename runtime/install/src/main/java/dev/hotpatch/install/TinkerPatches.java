@@ -142,7 +142,11 @@ public final class TinkerPatches implements Patches {
         if (info != null && !info.newVersion.equals(info.oldVersion)) {
             String waiting = info.newVersion;
             info.newVersion = info.oldVersion;
-            if (!SharePatchInfo.rewritePatchInfoFileWithLock(file, info, tinker.getPatchInfoLockFile())) {
+            // Tinker takes a file that names no patch for damaged.
+            boolean isForgotten = info.oldVersion.isEmpty()
+                    ? file.delete()
+                    : SharePatchInfo.rewritePatchInfoFileWithLock(file, info, tinker.getPatchInfoLockFile());
+            if (!isForgotten) {
                 throw new IllegalStateException("cannot write " + file);
             }
             tinker.cleanPatchByVersion(SharePatchFileUtil.getPatchVersionDirectory(waiting));

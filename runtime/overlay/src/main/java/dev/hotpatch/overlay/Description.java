@@ -36,6 +36,11 @@ final class Description {
         return Boolean.parseBoolean(fields.getProperty("apart"));
     }
 
+    /** Whether it was made for Android 4.4 too. By this key the patch generator knows that a base can load such a one. */
+    boolean reloadsInPlace() {
+        return Boolean.parseBoolean(fields.getProperty("reloadsInPlace"));
+    }
+
     /** Throws unless {@code resources} show the overlay. */
     void test(Resources resources) throws IOException {
         if (fields.containsKey("resource")) {

@@ -2,6 +2,8 @@ package dev.hotpatch.overlay;
 
 import android.app.Application;
 import android.content.Context;
+import android.content.res.Configuration;
+import android.content.res.Resources;
 import android.os.Build;
 import android.os.Process;
 import android.util.Log;
@@ -11,6 +13,7 @@ import com.tencent.tinker.loader.shareutil.ShareConstants;
 import com.tencent.tinker.loader.shareutil.SharePatchFileUtil;
 import com.tencent.tinker.loader.shareutil.ShareTinkerInternals;
 import java.io.File;
+import java.lang.reflect.Method;
 import java.util.Map;
 
 /** Loads the resource overlay of the patch that Tinker has loaded. See docs/overlays.md. */
@@ -54,7 +57,7 @@ public final class Overlay {
         }
     }
 
-    /** Gives the overlay to a context from {@code createPackageContext}. All of the app's other contexts have it. */
+    /** Gives the overlay to a context from {@code createPackageContext}. From Android 5, all other contexts have it. */
     public static void applyTo(Context context) {
         if (route != null) {
             route.extendTo(context.getResources());
@@ -66,18 +69,34 @@ public final class Overlay {
         return context.getSharedPreferences(FAILURE, Context.MODE_PRIVATE).getString(FAILURE, null);
     }
 
-    private static void load(Application app, File overlay) throws Exception {
-        if (Build.VERSION.SDK_INT < Build.VERSION_CODES.LOLLIPOP) {
-            throw new IllegalStateException("it needs Android 5");
-        }
+    static void load(Application app, File overlay) throws Exception {
         Description description = Description.of(overlay);
-        Route chosen = Build.VERSION.SDK_INT >= Build.VERSION_CODES.R
-                ? new LoaderRoute(app, overlay)
-                : new PathRoute(app, overlay, description.isApart());
+        Route chosen = routeFor(app, overlay, description);
         chosen.apply();
         description.test(app.getResources());
-        description.test(app.createConfigurationContext(app.getResources().getConfiguration()).getResources());
+        if (!(chosen instanceof ReloadRoute)) {
+            description.test(madeLater(app));
+        }
         route = chosen;
+    }
+
+    private static Route routeFor(Application app, File overlay, Description description) throws Exception {
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.R) {
+            return new LoaderRoute(app, overlay);
+        }
+        if (Build.VERSION.SDK_INT >= Build.VERSION_CODES.LOLLIPOP) {
+            return new PathRoute(app, overlay, description.isApart());
+        }
+        if (!description.reloadsInPlace()) {
+            throw new IllegalStateException("it needs Android 5");
+        }
+        return new ReloadRoute(app, overlay);
+    }
+
+    /** By reflection, because the patch generator looks for the app's own calls of this method. */
+    private static Resources madeLater(Application app) throws ReflectiveOperationException {
+        Method create = Context.class.getMethod("createConfigurationContext", Configuration.class);
+        return ((Context) create.invoke(app, app.getResources().getConfiguration())).getResources();
     }
 
     private static void giveUp(ApplicationLike applicationLike, File overlay, String version, Throwable cause) {
