@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod failure;
+mod key;
 mod presentation;
 mod progress;
 
@@ -12,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{apply, diff, doctor, ids, inspect, tinker_form, verify};
+use commands::{apply, diff, doctor, ids, inspect, shipping, tinker_form, verify};
 use failure::Failure;
 
 /// Builds patches for Android apps that use Tinker's device library.
@@ -34,6 +35,10 @@ enum Command {
     Ids(ids::Arguments),
     Verify(verify::Arguments),
     Apply(apply::Arguments),
+    Publish(shipping::Publish),
+    Rollout(shipping::Rollout),
+    Withdraw(shipping::Withdraw),
+    Status(shipping::Status),
     /// Print the completion script for a shell
     Completions {
         shell: clap_complete::Shell,
@@ -69,6 +74,10 @@ fn run(command_line: Vec<OsString>) -> Result<(), Failure> {
         Command::Verify(arguments) => verify::run(arguments, cli.runtime),
         Command::Apply(arguments) => apply::run(arguments, cli.runtime),
         Command::Inspect(arguments) => inspect::run(arguments, cli.runtime),
+        Command::Publish(command) => command.run(cli.runtime),
+        Command::Rollout(command) => command.run(),
+        Command::Withdraw(command) => command.run(),
+        Command::Status(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "hotpatch", &mut script);

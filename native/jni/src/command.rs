@@ -1,8 +1,9 @@
 //! The commands that the plugin sends, as `{"name": {arguments}}`.
 
 use hotpatch_patch::prepare::{
-    ArchiveBaseline, CheckBase, Diagnose, FinishR8, GuardClasses, IsolateLoader, KeepRules, MainDexRules, MakePatches,
-    ManifestValue, Message, PinIds, PrepareError, PrepareLive, StampManifest, StampSplits, StartR8,
+    ArchiveBaseline, ChangeOffers, CheckBase, Diagnose, FinishR8, GuardClasses, IsolateLoader, KeepRules, MainDexRules,
+    MakePatches, ManifestValue, Message, PinIds, PrepareError, PrepareLive, PublishPatches, ShowOffers, StampManifest,
+    StampSplits, StartR8,
 };
 use serde::Deserialize;
 
@@ -25,6 +26,9 @@ enum Command {
     ArchiveBaseline(ArchiveBaseline),
     CheckBase(CheckBase),
     MakePatches(Box<MakePatches>),
+    PublishPatches(Box<PublishPatches>),
+    ChangeOffers(Box<ChangeOffers>),
+    ShowOffers(ShowOffers),
     ManifestValue(ManifestValue),
 }
 
@@ -51,6 +55,9 @@ fn dispatch(command: Command, log: &mut Vec<Message>) -> Result<Option<String>, 
         Command::ArchiveBaseline(job) => job.run(log)?,
         Command::CheckBase(job) => job.run()?,
         Command::MakePatches(job) => job.run(log)?,
+        Command::PublishPatches(job) => job.run(log)?,
+        Command::ChangeOffers(job) => job.run(log)?,
+        Command::ShowOffers(question) => return question.run().map(Some),
         Command::ManifestValue(question) => return question.run(),
     }
     Ok(None)

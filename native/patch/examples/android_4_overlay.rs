@@ -25,6 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         old_apk: app("Totl").write(folder.join("base.apk")),
         new_apk: app("Total").write(folder.join("fix.apk")),
         output_dir: folder.clone(),
+        allow_loader_in_any_dex: true,
         ..Request::default()
     };
     (request.res.mode, request.res.overlay_package_id) = (ResourceMode::Overlay, Some("0x66".into()));

@@ -29,6 +29,9 @@ pub enum Error {
     /// A device would not take the patch, or would not end up with the new APK.
     #[error("{patch} is rejected: {reason}.")]
     Rejected { patch: String, reason: String },
+    /// A folder of published patches cannot be used as it is.
+    #[error("{}: {cause}.", path.display())]
+    Published { path: PathBuf, cause: String },
     /// An input is past one of the limits, or needs more memory than there is.
     #[error("{file}: {cause}.")]
     TooLarge { file: String, cause: String },

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Make a patch | [`make_patch`], which takes a [`Request`] and gives a [`Report`]. [`config`] reads a request from `tinker_config.xml`. |
 //! | Try anyone's patch on a base | [`verify_patch`] and [`apply_patch`] |
+//! | Publish a patch, roll it out and withdraw it | [`publish`] |
 //! | Describe a patch | [`inspect_patch`] |
 //! | Say whether an APK can be patched | [`doctor`] |
 //! | Pin resource ids | [`ids`] |
@@ -24,6 +25,7 @@ pub mod mapping;
 mod output;
 pub mod pre_verification;
 pub mod prepare;
+pub mod publish;
 mod r8_output;
 mod replace;
 mod verify;

@@ -10,7 +10,7 @@ use tempfile::{Builder, TempDir, TempPath};
 
 use crate::{Error, Result, replace};
 
-const TEMPORARY: &str = ".hotpatch-";
+pub(crate) const TEMPORARY: &str = ".hotpatch-";
 
 /// Files that can be made again from the others, so that nobody waits for them to be flushed.
 #[derive(Default)]

@@ -21,6 +21,7 @@ mod keystore;
 mod maven;
 mod npm;
 mod overlay;
+mod servers;
 mod tinker;
 mod tool;
 
@@ -35,4 +36,5 @@ pub use judge::{Verdict, judge, judge_renamed};
 pub use keystore::{KeyAlgorithm, Keystore, StoreFormat, keystore, keystore_with_passwords};
 pub use npm::npm_file;
 pub use overlay::OverlayCase;
+pub use servers::{Bucket, Exchange, Nginx, free_port};
 pub use tinker::{tinker_apply_dex, tinker_bsdiff, tinker_bspatch, tinker_diff_dex, tinker_patch, tinker_release};

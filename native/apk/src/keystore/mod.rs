@@ -15,6 +15,7 @@ use std::rc::Rc;
 
 use crate::crypto::asn1::{self, Malformed, Reader};
 use crate::crypto::certificate::Certificate;
+use crate::crypto::hash::Hash;
 use crate::crypto::key::{KeyFault, PrivateKey};
 use crate::error::{Error, KeystoreFault, Result};
 use crate::limits::{MAX_CERTIFICATES_TRIED, MAX_SIGNING_FILE_SIZE};
@@ -54,6 +55,20 @@ impl SigningKey {
     /// The key's own X.509 certificate, as it is encoded in the keystore.
     pub fn certificate(&self) -> &[u8] {
         &self.certificate
+    }
+
+    /// What Java's `SHA256withRSA`, `SHA256withECDSA` or `SHA256withDSA` verifies. The same message gives the same bytes.
+    pub fn sign(&self, message: &[u8]) -> Result<Vec<u8>> {
+        self.private
+            .sign(Hash::Sha256, message)
+            .ok_or_else(|| Error::Unsignable("the key does not work with SHA-256".into()))
+    }
+
+    /// Whether this key made the signature, as [`Self::sign`] does.
+    pub fn has_signed(&self, message: &[u8], signature: &[u8]) -> bool {
+        let certificate = Certificate::parse(&mut Reader::new(&self.certificate, 0));
+        let public = certificate.ok().and_then(|it| it.public_key().ok());
+        public.is_some_and(|it| it.verifies(Hash::Sha256, message, signature))
     }
 }
 

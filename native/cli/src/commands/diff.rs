@@ -1,18 +1,15 @@
 //! `hotpatch diff OLD NEW`.
 
-use std::env::{self, VarError};
 use std::path::PathBuf;
 
 use clap::Args;
 use hotpatch_patch::config::Overrides;
-use hotpatch_patch::request::{Password, ResourceMode, Signing, Waiver};
+use hotpatch_patch::request::{ResourceMode, Waiver};
 use hotpatch_patch::{Options, Request};
 
 use crate::failure::Failure;
+use crate::key::signing;
 use crate::presentation::Presentation;
-
-const STORE_PASSWORD: &str = "HOTPATCH_STORE_PASSWORD";
-const KEY_PASSWORD: &str = "HOTPATCH_KEY_PASSWORD";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -137,28 +134,4 @@ pub fn run(arguments: Arguments, runtime: Option<String>) -> Result<(), Failure>
 fn waiver(text: &str) -> Result<Waiver, &'static str> {
     let (code, subject) = text.split_once(':').ok_or("give the finding's code, a colon and its subject")?;
     Ok(Waiver { code: code.into(), subject: subject.into() })
-}
-
-/// Passwords come from the environment because every user of a machine can read a command line.
-fn signing(store_file: PathBuf, key_alias: String) -> Result<Signing, Failure> {
-    let store_password = password(STORE_PASSWORD)?.ok_or_else(|| {
-        let keystore = store_file.display();
-        Failure::bad_setting(format!(
-            "{keystore}: no password was given. Set the environment variable {STORE_PASSWORD}"
-        ))
-    })?;
-    // Build servers give a secret that was never defined as an empty variable.
-    let key_password = password(KEY_PASSWORD)?.filter(|password| !password.0.is_empty());
-    let key_password = key_password.unwrap_or_else(|| store_password.clone());
-    Ok(Signing { store_file, store_password, key_alias, key_password })
-}
-
-fn password(variable: &str) -> Result<Option<Password>, Failure> {
-    match env::var(variable) {
-        Ok(text) => Ok(Some(Password(text))),
-        Err(VarError::NotPresent) => Ok(None),
-        Err(VarError::NotUnicode(_)) => {
-            Err(Failure::bad_setting(format!("{variable} is not UTF-8. Set it again as UTF-8")))
-        }
-    }
 }

@@ -5,6 +5,7 @@ pub mod diff;
 pub mod doctor;
 pub mod ids;
 pub mod inspect;
+pub mod shipping;
 pub mod tinker_form;
 pub mod verify;
 

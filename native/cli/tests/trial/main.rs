@@ -8,4 +8,5 @@ mod paths;
 mod program;
 mod reports;
 mod scratch;
+mod shipping;
 mod verify;

@@ -37,6 +37,15 @@ impl BaseSetting {
         self.baselines.wanted.len() > 1
     }
 
+    /// As [`Self::open`], with the APKs at `shipped` if a step after the build rewrote them.
+    pub fn open_as_shipped(&self, shipped: Option<&Path>) -> Result<Vec<Base>> {
+        let mut bases = self.open()?;
+        if let Some(shipped) = shipped {
+            bases.iter_mut().try_for_each(|base| base.replace_with_shipped(shipped))?;
+        }
+        Ok(bases)
+    }
+
     /// At least one base.
     pub fn open(&self) -> Result<Vec<Base>> {
         if !self.baselines.wanted.is_empty() {
@@ -58,7 +67,7 @@ impl BaseSetting {
 
 impl Base {
     /// Takes the APKs at `path` in place of those that they were made from. The mapping stays.
-    pub fn replace_with_shipped(&mut self, path: &Path) -> Result<()> {
+    fn replace_with_shipped(&mut self, path: &Path) -> Result<()> {
         let shipped = apks::given("tinkerPatch.shippedApk", path)?;
         let id = |apk: &Apk| apk.manifest.meta_data(TINKER_ID);
         if let Some(stranger) = shipped.iter().find(|apk| !self.apks.iter().any(|built| id(built) == id(apk))) {

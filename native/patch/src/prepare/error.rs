@@ -31,6 +31,11 @@ pub enum PrepareError {
          without them and wire Tinker yourself, as hotpatch's docs/manual-wiring.md describes."
     )]
     TooOldToWire(u32),
+    #[error(
+        "updates.url starts with http:, which Android forbids this app to use. Give an https: address, or allow \
+         cleartext traffic in the manifest."
+    )]
+    CleartextBlocked,
     #[error("tinkerId {0:?} has a control character or ends in a space. Remove it, for example with trim().")]
     BadTinkerId(String),
     #[error(

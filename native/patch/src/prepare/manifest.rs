@@ -9,6 +9,7 @@ use hotpatch_meta::TINKER_ID;
 use roxmltree::{Document, Node};
 use serde::Deserialize;
 
+use super::updates::{self, Updates};
 use super::wiring::{BOOT_CLASS, INSTALL_SERVICE, LOWEST_MIN_SDK, Wiring, write_boot_class};
 use super::{PrepareError, Result, apks, files};
 
@@ -45,6 +46,8 @@ pub struct StampManifest {
     /// Whether an app with manual wiring gets the service too.
     #[serde(default)]
     needs_installer: bool,
+    /// Absent unless the app fetches its own patches.
+    updates: Option<Updates>,
     /// A folder of generated Java sources.
     sources: Option<PathBuf>,
 }
@@ -56,7 +59,9 @@ impl StampManifest {
         let own_class = application(&document).and_then(|element| element.attribute((ANDROID, "name")));
         let is_automatic = self.wiring == Wiring::Automatic;
         let has_installer = is_automatic || (self.needs_installer && self.wiring == Wiring::Manual);
-        if let Some(min_sdk) = min_sdk(&document).filter(|&it| has_installer && it < LOWEST_MIN_SDK) {
+        if let Some(min_sdk) =
+            sdk_version(document.root_element(), "minSdkVersion").filter(|&it| has_installer && it < LOWEST_MIN_SDK)
+        {
             return Err(PrepareError::TooOldToWire(min_sdk));
         }
         if let Some(sources) = &self.sources {
@@ -75,7 +80,37 @@ impl StampManifest {
             let document = Document::parse(&stamped).map_err(files::malformed(&self.manifest))?;
             stamped = with_installer(&document, is_automatic);
         }
+        if let Some(updates) = &self.updates {
+            stamped = self.with_updates(&stamped, updates)?;
+        }
         files::write(&self.output, stamped)
+    }
+
+    fn with_updates(&self, text: &str, updates: &Updates) -> Result<String> {
+        let meta_data = updates.meta_data()?;
+        let document = Document::parse(text).map_err(files::malformed(&self.manifest))?;
+        let text = with_meta_data(&document, &meta_data.each_ref().map(|(name, value)| (*name, value.as_str())));
+        let document = Document::parse(&text).map_err(files::malformed(&self.manifest))?;
+        let root = document.root_element();
+        let Some(application) = application(&document) else { return Ok(text.clone()) };
+        if updates.is_cleartext() && !allows_cleartext(root, application) {
+            return Err(PrepareError::CleartextBlocked);
+        }
+
+        let mut edits = Vec::new();
+        let is_permission = |node: Node<'_, '_>| {
+            node.has_tag_name("uses-permission") && node.attribute((ANDROID, "name")) == Some(updates::PERMISSION)
+        };
+        if !root.children().any(is_permission) {
+            let at = application.range().start;
+            edits.push((at..at, element(root, "uses-permission", &[("name", updates::PERMISSION)])));
+        }
+        if self.wiring == Wiring::Automatic {
+            let authority = format!("{}.hotpatch-updates", root.attribute("package").unwrap_or_default());
+            let provider = [("name", updates::PROVIDER), ("authorities", &authority), ("exported", "false")];
+            edits.push(append(&text, application, element(application, "provider", &provider)));
+        }
+        Ok(edited(&text, edits))
     }
 }
 
@@ -148,9 +183,16 @@ fn with_installer(document: &Document<'_>, boots: bool) -> String {
     edited(text, boots.then_some(name).into_iter().chain([service]).collect())
 }
 
-fn min_sdk(document: &Document<'_>) -> Option<u32> {
-    let uses_sdk = document.root_element().children().find(|node| node.has_tag_name("uses-sdk"))?;
-    uses_sdk.attribute((ANDROID, "minSdkVersion"))?.parse().ok()
+fn sdk_version(root: Node<'_, '_>, name: &str) -> Option<u32> {
+    root.children().find(|node| node.has_tag_name("uses-sdk"))?.attribute((ANDROID, name))?.parse().ok()
+}
+
+/// A network security configuration may allow it, and is not read here.
+fn allows_cleartext(root: Node<'_, '_>, application: Node<'_, '_>) -> bool {
+    const FIRST_THAT_FORBIDS: u32 = 28;
+    let by_default = || sdk_version(root, "targetSdkVersion").is_none_or(|it| it < FIRST_THAT_FORBIDS);
+    application.has_attribute((ANDROID, "networkSecurityConfig"))
+        || application.attribute((ANDROID, "usesCleartextTraffic")).map_or_else(by_default, |it| it != "false")
 }
 
 /// An empty element with these of Android's attributes, to stand in `parent`.

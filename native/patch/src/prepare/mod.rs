@@ -19,6 +19,8 @@ mod publics;
 mod r8_setup;
 mod r8_steps;
 mod rules;
+mod shipping;
+mod updates;
 mod wiring;
 
 use serde::Serialize;
@@ -33,6 +35,7 @@ pub use patches::MakePatches;
 pub use pin::PinIds;
 pub use r8_steps::{FinishR8, StartR8};
 pub use rules::{KeepRules, MainDexRules};
+pub use shipping::{ChangeOffers, PublishPatches, ShowOffers};
 
 type Result<T, E = PrepareError> = std::result::Result<T, E>;
 

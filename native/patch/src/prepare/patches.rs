@@ -11,6 +11,7 @@ use super::base::{Base, BaseSetting, confirm_same_variant};
 use super::features::DynamicFeatures;
 use super::manifest::BuiltId;
 use super::pairing::pair;
+use super::shipping::MadePatch;
 use super::{Message, PrepareError, Result, files};
 use crate::make::make_patch_knowing;
 use crate::request::DexMode;
@@ -37,6 +38,8 @@ pub struct MakePatches {
     apk_fields: BTreeMap<String, BTreeMap<String, String>>,
     /// Lists what the last run wrote, relative to the output folder.
     written: PathBuf,
+    /// Receives each patch with its base, for [`super::PublishPatches`].
+    made: Option<PathBuf>,
     /// Whether to remove what the last run wrote and this one does not, lest it be shipped by mistake.
     remove_stale: bool,
 }
@@ -52,10 +55,7 @@ impl MakePatches {
     }
 
     fn make(&self, written: &mut Vec<PathBuf>, log: &mut Vec<Message>) -> Result<()> {
-        let (mut bases, new) = (self.base.open()?, self.open_new()?);
-        if let Some(shipped) = &self.shipped_apks {
-            bases.iter_mut().try_for_each(|base| base.replace_with_shipped(shipped))?;
-        }
+        let (bases, new) = (self.base.open_as_shipped(self.shipped_apks.as_deref())?, self.open_new()?);
         let mut requests = Vec::new();
         for base in &bases {
             let pairs = pair(&base.apks, &new)?;
@@ -67,13 +67,19 @@ impl MakePatches {
                 requests.push(Request { report_prefix, ..request });
             }
         }
+        let mut made = Vec::new();
         for request in requests {
             let report = make_patch_knowing(&request, &self.options, &self.dynamic_features.findings(), &mut |_| {})
                 .map_err(Box::new)?;
             log.push(Message::Note(report.text().trim_end().into()));
+            if self.made.is_some() {
+                made.extend(MadePatch::of(&request.old_apk, &report, &self.request.output_dir)?);
+            }
             written.extend(report.outputs.into_iter().map(|output| output.path).chain(report.companions));
         }
-        Ok(())
+        self.made
+            .iter()
+            .try_for_each(|path| files::write(path, serde_json::to_vec(&made).map_err(files::malformed(path))?))
     }
 
     /// A failed run deletes nothing, so an earlier fix's patch still lies where this one's is expected.

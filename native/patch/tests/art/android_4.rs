@@ -66,7 +66,8 @@ fn no_guarded_class_is_pre_verified_when_changed_classes_go_in_front() {
         );
     let plain = changed(plain, |app| app.min_sdk = 19);
     let protected = |base: &TinkerApp| {
-        let mut case = Case::new(base, &mended(base)).with(|it| it.is_protected_app = true);
+        let mut case =
+            Case::new(base, &mended(base)).with(|it| (it.is_protected_app, it.allow_loader_in_any_dex) = (true, true));
         case.class_loaders = vec![ClassLoaders::Redefining];
         case
     };

@@ -12,5 +12,6 @@ mod live;
 mod loader_changes;
 mod loader_ties;
 mod overlays;
+mod shipping;
 mod system_reads;
 mod wiring;

@@ -10,8 +10,8 @@ use hotpatch_app::{Pair, Result};
 pub use self::mapping_files::{ALIGNMENT, foreign_id, patched_mapping_path};
 pub use self::request::{CustomDiff, DexMode, Options, Request, ResourceMode, Waiver};
 pub use self::settings::{
-    REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, UNSIGNED_PATCH, output_path, parse_release, parse_size,
-    report_path, require_file, scope_of,
+    REPORT_JSON, SIGNED_PATCH, SMALLEST_PATCH, Settings, UNSIGNED_PATCH, load_key, output_path, parse_release,
+    parse_size, report_path, require_file, scope_of,
 };
 
 pub struct Opened<'a> {

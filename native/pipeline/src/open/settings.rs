@@ -111,7 +111,7 @@ pub fn require_file(path: &Path, what: &str, remedy: &str) -> Result<()> {
     Err(Error::Setting(format!("{what} {problem}. {remedy}.")))
 }
 
-fn load_key(signing: &Signing) -> Result<SigningKey> {
+pub fn load_key(signing: &Signing) -> Result<SigningKey> {
     require_file(&signing.store_file, "the keystore", "Give the keystore that signed the base, or turn signing off")?;
     let Signing { store_file, store_password, key_alias, key_password } = signing;
     Ok(SigningKey::load(store_file, &store_password.0, key_alias, &key_password.0)?)

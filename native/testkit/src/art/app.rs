@@ -35,6 +35,7 @@ pub type DexStep = fn(&Path, Option<&Path>);
 /// description and change it to get the fix.
 #[derive(Clone, Debug)]
 pub struct TinkerApp {
+    pub package: String,
     pub id: String,
     pub min_sdk: u32,
     pub target_sdk: u32,
@@ -66,6 +67,7 @@ pub struct TinkerApp {
 impl Default for TinkerApp {
     fn default() -> Self {
         let app = Self {
+            package: "ex.app".into(),
             id: "base".into(),
             min_sdk: 21,
             target_sdk: 28,
@@ -180,10 +182,10 @@ impl TinkerApp {
     }
 
     fn manifest(&self) -> String {
-        let Self { id, min_sdk, target_sdk, application_attributes, application_elements, .. } = self;
+        let Self { package, id, min_sdk, target_sdk, application_attributes, application_elements, .. } = self;
         let application = if self.is_wired_automatically { BOOT_CLASS } else { "ex.App" };
         format!(
-            r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="ex.app">
+            r#"<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="{package}">
                  <uses-sdk android:minSdkVersion="{min_sdk}" android:targetSdkVersion="{target_sdk}"/>
                  <application android:name="{application}" {application_attributes}>
                    <meta-data android:name="TINKER_ID" android:value="{id}"/>{application_elements}

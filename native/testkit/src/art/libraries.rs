@@ -55,6 +55,7 @@ const API: &[&str] = &[
     "android/os/Bundle.",
     "android/os/Handler",
     "android/os/Parcelable.",
+    "android/os/Process.",
     "android/os/RemoteException.",
     "android/widget/RemoteViews.",
     "dalvik/annotation/optimization/",
@@ -63,10 +64,13 @@ const API: &[&str] = &[
     "java/lang/annotation/",
     "java/lang/invoke/",
     "java/lang/reflect/",
+    "java/security/",
+    "java/security/cert/",
     "java/util/",
     "java/util/concurrent/",
     "java/util/function/",
     "java/util/zip/",
+    "org/json/",
 ];
 
 /// Class files, and the same as dex files.

@@ -30,7 +30,7 @@ public class Calls {
     public static Object running(Context context) { return Hotpatch.runningPatch(context); }
 }"#;
 
-fn prepare(dex_folder: &Path, mapping: Option<&Path>) {
+pub fn prepare(dex_folder: &Path, mapping: Option<&Path>) {
     let mut settings = LiveSettings::default();
     settings.packages = vec!["ex".into()];
     settings.mapping = mapping.map(Into::into);

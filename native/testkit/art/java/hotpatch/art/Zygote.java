@@ -61,6 +61,7 @@ public final class Zygote {
     private static void preload() throws Exception {
         Natives.load();
         NativeMd5.install();
+        NoTls.install();
         SystemServer.start();
         for (String name : PRELOADED) {
             Class.forName(name);

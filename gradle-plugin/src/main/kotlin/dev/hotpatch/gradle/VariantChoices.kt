@@ -91,7 +91,7 @@ internal class VariantChoices(
         isBuilt: () -> Boolean = { true },
     ) {
         id.tinkerId.set(project.provider { if (isBuilt()) requireWired() else null }.flatMap { tinkerId })
-        id.perSplit.set(project.provider { settings.buildConfig.appendOutputNameToTinkerId })
+        id.perSplit.set(project.provider { settings.hasIdPerSplit })
     }
 
     fun describeBaselines(baselines: BaselineInputs) {

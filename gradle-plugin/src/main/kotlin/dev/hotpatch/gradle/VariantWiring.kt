@@ -7,6 +7,7 @@ import com.android.build.api.variant.ApplicationVariant
 import com.android.build.api.variant.GeneratesApk
 import dev.hotpatch.gradle.dsl.TinkerPatchExtension
 import dev.hotpatch.gradle.dsl.customDiff
+import dev.hotpatch.gradle.dsl.forManifest
 import dev.hotpatch.gradle.dsl.given
 import dev.hotpatch.gradle.dsl.options
 import dev.hotpatch.gradle.dsl.r8Wishes
@@ -55,7 +56,9 @@ internal class VariantWiring(
         prepareLive(manifest)
         doctor()
         archive()
-        copyLogs(makePatch(checkBase()))
+        val patch = makePatch(checkBase())
+        copyLogs(patch)
+        ShippingWiring(project, settings, variant, choices).wire(patch)
     }
 
     private fun stampManifest(): TaskProvider<StampManifestTask> {
@@ -64,6 +67,7 @@ internal class VariantWiring(
                 tinkerId.set(choices.tinkerId)
                 wiring.set(wiringWord)
                 needsInstaller.set(project.provider { settings.needsInstaller })
+                updates.set(project.provider(settings.updates::forManifest))
                 flavor.set(variant.flavorName.orEmpty())
                 applicationClass.set(intermediate("application_class.txt"))
             }
@@ -76,7 +80,7 @@ internal class VariantWiring(
     }
 
     private fun stampSplits() {
-        agp.afterSplitManifests(wanted = { takesPatches && settings.buildConfig.appendOutputNameToTinkerId }) {
+        agp.afterSplitManifests(wanted = { takesPatches && settings.hasIdPerSplit }) {
             project.objects.newInstance(BuiltId::class.java).also { choices.describeId(it) }
         }
     }
@@ -233,6 +237,7 @@ internal class VariantWiring(
             ownsOutputDirectory.set(project.provider { given(settings.outputFolder) == null })
             runsCustomDiff.set(project.provider { settings.customDiff() != null })
             written.set(intermediate("patches.txt"))
+            made.set(intermediate("made_patches.json"))
         }
 
     /** Scripts written for Tinker read these from its work folder. */

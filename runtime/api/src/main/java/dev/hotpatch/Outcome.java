@@ -10,6 +10,10 @@ public final class Outcome {
         LIVE,
         /** No patch runs from the next start. One that had gone live has stopped already. */
         REMOVED,
+        /** A check found nothing to install or to remove. */
+        UNCHANGED,
+        /** A fetched patch is gone, as after crashes, and is not taken again. */
+        DROPPED,
         /** This file will never install here. */
         REFUSED,
         /** Another try may work. */
@@ -35,7 +39,7 @@ public final class Outcome {
     }
 
     public boolean isSuccess() {
-        return kind == Kind.INSTALLED || kind == Kind.LIVE || kind == Kind.REMOVED;
+        return kind == Kind.INSTALLED || kind == Kind.LIVE || kind == Kind.REMOVED || kind == Kind.UNCHANGED;
     }
 
     @Override

@@ -168,6 +168,31 @@ abstract class LiveSettings
         }
     }
 
+/** `updates { }`: the app fetches its own patches. */
+abstract class UpdatesSettings
+    @Inject
+    internal constructor(
+        lock: SettingsLock,
+    ) {
+        /** Where phones find what [folder] holds. */
+        var url: String? by lock.setting(null)
+
+        /** The least time between two checks of one phone. */
+        var intervalMinutes: Int by lock.setting(60)
+
+        /** Where patches are published. */
+        var folder: Any? by lock.setting(DEFAULT_FOLDER)
+
+        /** The percentage of phones that a new patch is offered to, unless `--share` names one. */
+        var share: Any? by lock.setting(null)
+
+        internal val isOn: Boolean get() = given(url) != null
+
+        internal companion object {
+            const val DEFAULT_FOLDER = "tinker-updates"
+        }
+    }
+
 /** `variant(name) { }`: each setting here replaces the module's setting of that name, for one variant. */
 abstract class VariantSettings
     @Inject

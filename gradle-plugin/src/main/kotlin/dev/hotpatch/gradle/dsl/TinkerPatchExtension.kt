@@ -76,6 +76,7 @@ abstract class TinkerPatchExtension
         val lib: LibSettings = block("lib", lock)
         val res: ResSettings = block("res", lock)
         val live: LiveSettings = block("live", lock)
+        val updates: UpdatesSettings = block("updates", lock)
         val arkHot: ArkHotSettings = block("arkHot", lock)
         val sevenZip: SevenZipSettings = block("sevenZip", lock)
         val packageConfig: PackageConfigSettings = block("packageConfig", project, lock)
@@ -83,7 +84,10 @@ abstract class TinkerPatchExtension
         internal val variants: MutableMap<String, VariantSettings> = mutableMapOf()
 
         /** Whether an app that wires Tinker itself needs hotpatch's own way to install a patch. */
-        internal val needsInstaller: Boolean get() = live.chosen.isNotEmpty()
+        internal val needsInstaller: Boolean get() = live.chosen.isNotEmpty() || updates.isOn
+
+        /** Phones ask for their patches by their id, so splits must not share one. */
+        internal val hasIdPerSplit: Boolean get() = buildConfig.appendOutputNameToTinkerId || updates.isOn
 
         internal val waivers: MutableSet<Map<String, String>> = mutableSetOf()
 
@@ -105,6 +109,8 @@ abstract class TinkerPatchExtension
         fun res(action: Action<in ResSettings>): Unit = action.execute(res)
 
         fun live(action: Action<in LiveSettings>): Unit = action.execute(live)
+
+        fun updates(action: Action<in UpdatesSettings>): Unit = action.execute(updates)
 
         fun arkHot(action: Action<in ArkHotSettings>): Unit = action.execute(arkHot)
 

@@ -60,3 +60,7 @@ internal fun TinkerPatchExtension.customDiff(): Map<String, String>? {
 
 internal fun BuildConfigSettings.r8Wishes(): Map<String, Boolean> =
     mapOf("stableNames" to stableNames, "stableClasses" to stableClasses, "forceMapping" to forceMapping)
+
+/** Empty if the app fetches no patches. */
+internal fun UpdatesSettings.forManifest(): Map<String, Any> =
+    given(url)?.let { mapOf("url" to it, "intervalMinutes" to intervalMinutes) }.orEmpty()

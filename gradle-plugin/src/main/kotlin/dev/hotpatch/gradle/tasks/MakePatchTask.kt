@@ -80,6 +80,10 @@ internal abstract class MakePatchTask :
     @get:OutputFile
     abstract val written: RegularFileProperty
 
+    /** Lists each patch with its base, for publishing. */
+    @get:OutputFile
+    abstract val made: RegularFileProperty
+
     /** False for `outputFolder`, where earlier patches are the user's to keep. */
     @get:Internal
     abstract val ownsOutputDirectory: Property<Boolean>
@@ -123,6 +127,7 @@ internal abstract class MakePatchTask :
             "resourceMode" to resourceMode.get(),
             "apkFields" to apkFields.get(),
             "written" to written.path,
+            "made" to made.path,
             "removeStale" to ownsOutputDirectory.get(),
         )
     }

@@ -2,6 +2,7 @@ package dev.hotpatch.gradle.tasks
 
 import org.gradle.api.file.DirectoryProperty
 import org.gradle.api.file.RegularFileProperty
+import org.gradle.api.provider.MapProperty
 import org.gradle.api.provider.Property
 import org.gradle.api.tasks.CacheableTask
 import org.gradle.api.tasks.Input
@@ -30,6 +31,9 @@ internal abstract class StampManifestTask : CoreTask() {
     @get:Input
     abstract val needsInstaller: Property<Boolean>
 
+    @get:Input
+    abstract val updates: MapProperty<String, Any>
+
     /** Gets the boot class, with automatic wiring. */
     @get:OutputDirectory
     abstract val sources: DirectoryProperty
@@ -50,6 +54,7 @@ internal abstract class StampManifestTask : CoreTask() {
             "flavor" to flavor.get(),
             "wiring" to wiring.get(),
             "needsInstaller" to needsInstaller.get(),
+            "updates" to updates.get().ifEmpty { null },
             "sources" to sources.path,
             "output" to stampedManifest.path,
             "applicationClass" to applicationClass.path,

@@ -60,7 +60,8 @@ internal class Libraries(
         wiring: Wiring,
     ): List<Any> {
         fun jars(vararg names: String): List<Any> = names.map { RuntimeJar.of(project, it) }
-        val installer by lazy { jars("api", "install") + if (settings.live.chosen.isEmpty()) listOf() else jars("live") }
+        val wanted = listOfNotNull("live".takeIf { settings.live.chosen.isNotEmpty() }, "update".takeIf { settings.updates.isOn })
+        val installer by lazy { jars("api", "install", *wanted.toTypedArray()) }
         return when (wiring) {
             Wiring.MANUAL -> if (settings.needsInstaller) installer else listOf()
             // The app's calls to Hotpatch must still compile and run.

@@ -18,6 +18,8 @@ public final class CrashGuard implements Thread.UncaughtExceptionHandler {
     private static final String CRASHES = "crashes";
     private static final String DROPPED = "dropped";
 
+    private static boolean isWatching;
+
     private final Context context;
     private final String patch;
     private final long earlierCrashes;
@@ -31,12 +33,13 @@ public final class CrashGuard implements Thread.UncaughtExceptionHandler {
         earlierCrashes = record.text(PATCH).equals(patch) ? record.number(CRASHES) : 0;
     }
 
-    /** Null unless this is the main process and runs a patch. */
-    public static CrashGuard watch(Context context) {
+    /** Null unless this is the main process, runs a patch, and is not watched yet. */
+    public static synchronized CrashGuard watch(Context context) {
         String patch = TinkerPatches.loadedPatch(context);
-        if (patch == null || !ShareTinkerInternals.isInMainProcess(context)) {
+        if (patch == null || isWatching || !ShareTinkerInternals.isInMainProcess(context)) {
             return null;
         }
+        isWatching = true;
         CrashGuard guard = new CrashGuard(context, patch);
         if (guard.earlierCrashes >= MOST_CRASHES && guard.drop()) {
             // The patch is loaded, so this start would go the way of the others.
@@ -46,6 +49,13 @@ public final class CrashGuard implements Thread.UncaughtExceptionHandler {
         guard.count(guard.earlierCrashes + 1);
         Thread.setDefaultUncaughtExceptionHandler(guard);
         return guard;
+    }
+
+    /** Such a patch may end the process before Tinker has installed it, and would then be fetched again and again. */
+    static void watchLive(Context context, String patch) {
+        CrashGuard guard = new CrashGuard(context, patch);
+        Thread.setDefaultUncaughtExceptionHandler(guard);
+        guard.onStarted();
     }
 
     /** Whether the patch with this MD5 was removed for its crashes. */

@@ -26,13 +26,17 @@ public final class Record {
             values.clear();
         }
         if (!FORMAT.equals(values.setProperty("format", FORMAT))) {
-            values.clear();
-            values.setProperty("format", FORMAT);
+            clear();
         }
     }
 
     public static File folder(Context context) {
         return new File(context.getNoBackupFilesDir(), "hotpatch");
+    }
+
+    public Record clear() {
+        values.clear();
+        return set("format", FORMAT);
     }
 
     /** Empty if there is none. */

@@ -13,6 +13,10 @@ import dev.hotpatch.Outcome;
 import dev.hotpatch.Outcome.Kind;
 import dev.hotpatch.Patches;
 import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Properties;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -20,7 +24,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Does what {@link Hotpatch} is asked, with Tinker's library. */
 public final class TinkerPatches implements Patches {
-    static final String TAG = "hotpatch";
+    public static final String TAG = "hotpatch";
 
     /** One installation at a time, on a thread that ends when there is none. */
     private final Executor worker = new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>());
@@ -88,6 +92,7 @@ public final class TinkerPatches implements Patches {
         String why = loadedPatch(context) != null ? "the app started with another patch" : live.apply(context, patch, meta);
         if (why == null) {
             livePatch = md5;
+            CrashGuard.watchLive(context, md5);
         }
         return why == null ? "" : " It cannot take effect at once: " + why + ".";
     }
@@ -154,10 +159,23 @@ public final class TinkerPatches implements Patches {
         tinker.cleanPatch();
     }
 
-    /** The MD5 of the patch that was installed last, or null. */
-    static String installedPatch(Context context) {
-        SharePatchInfo info = readInfo(new Tinker.Builder(context).build());
-        return info == null ? null : info.newVersion;
+    /** The MD5 of the patch that the next start will load, or null. */
+    public static String installedPatch(Context context) {
+        // Each release of Tinker has other fields for the mark of removal, so its file is read instead.
+        Properties info = new Properties();
+        try (InputStream in = new FileInputStream(new Tinker.Builder(context).build().getPatchInfoFile())) {
+            info.load(in);
+        } catch (IOException none) {
+            return null;
+        }
+        String newest = info.getProperty(ShareConstants.NEW_VERSION, "");
+        boolean isRemoved = "1".equals(info.get("is_remove_new_version")) || newest.equals(info.get("version_to_remove"));
+        return newest.isEmpty() || isRemoved ? null : newest;
+    }
+
+    /** The MD5 of the patch that has gone live in this process, or null. */
+    public String livePatch() {
+        return livePatch;
     }
 
     private static SharePatchInfo readInfo(Tinker tinker) {

@@ -1,0 +1,2 @@
+# It is found by its name.
+-keep class dev.hotpatch.update.Updater { <init>(...); }
