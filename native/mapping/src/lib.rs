@@ -3,6 +3,7 @@
 //! This crate is internal to hotpatch, and may change in any release.
 
 pub mod line;
+mod outline;
 mod renaming;
 mod write;
 
@@ -69,7 +70,7 @@ pub struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    /// Without inlined frames. A method comes once for each range of its code.
+    /// Without inlined frames. A method may come once for each range of its code.
     pub fn members(self) -> impl Iterator<Item = Member<'a>> {
         let member = |line: &'a str| match Line::parse(line)? {
             Line::Member(member) => Some(member),

@@ -1,6 +1,7 @@
 //! Classes and members as their authors named them.
 
 use std::fs;
+use std::io::BufReader;
 use std::path::Path;
 
 use hotpatch_dex::names::{java_type, text};
@@ -27,8 +28,9 @@ impl<'a> OriginalNames<'a> {
         Ok(Self { path: self.path, mapping: OnceCell::with_value(self.mapping()?.renamed(renaming)) })
     }
 
+    /// It may lack its line numbers.
     pub fn mapping(&self) -> Result<&Mapping> {
-        self.mapping.get_or_try_init(|| self.path.map_or_else(|| Ok(Mapping::default()), load_mapping))
+        self.mapping.get_or_try_init(|| self.path.map_or_else(|| Ok(Mapping::default()), load_names))
     }
 
     pub fn class(&self, descriptor: &[u8]) -> Result<String> {
@@ -59,6 +61,12 @@ impl<'a> OriginalNames<'a> {
         let owner = dex.descriptor(dex.member_id(section, index).owner);
         Ok(format!("{}.{}", self.class(owner)?, self.member(dex, section, index)?))
     }
+}
+
+fn load_names(path: &Path) -> Result<Mapping> {
+    let outline =
+        fs::File::open(path).ok().and_then(|file| Mapping::read_outline(BufReader::with_capacity(1 << 16, file)));
+    outline.map_or_else(|| load_mapping(path), Ok)
 }
 
 pub fn read_mapping(path: &Path) -> Result<Vec<u8>> {

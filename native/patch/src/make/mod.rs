@@ -43,7 +43,7 @@ pub(crate) fn make_patch_knowing(
         true => Companions::default(),
         false => Companions::new(request, &report, documents, unpacked),
     };
-    companions.derived.files.extend(name_files.contents());
+    companions.derived.files.extend(name_files.contents()?);
     begin(Stage::Write);
     let paths = report.outputs.iter().map(|output| output.path.clone());
     let files: Vec<(PathBuf, &[u8])> = paths.zip(patches.all().map(|patch| patch.bytes())).collect();

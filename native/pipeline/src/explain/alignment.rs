@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use hotpatch_apk::Archive;
+use hotpatch_app::code::load_mapping;
 use hotpatch_app::live::TWIN_SUFFIX;
 use hotpatch_app::{Alignment, Result, Rewrites};
 use hotpatch_dex::names::{java_type, text};
-use hotpatch_mapping::Mapping;
+use hotpatch_mapping::Renaming;
 use hotpatch_meta::{DEX_META, LIVE_META, LiveMeta, md5};
 use serde::{Deserialize, Serialize};
 
@@ -39,19 +40,29 @@ impl AlignmentFile {
 /// Each with its path. A mapping is as large as the app, so its text is made only once the APKs are closed.
 #[derive(Default)]
 pub struct NameFiles {
-    mapping: Option<(PathBuf, Mapping)>,
+    mapping: Option<(PathBuf, PatchedMapping)>,
+    alignment: Option<(PathBuf, AlignmentFile)>,
+}
+
+struct PatchedMapping {
+    of_fix: PathBuf,
+    renaming: Renaming,
     /// Each class that has a twin in the live dex, with that.
     twins: Vec<(String, String)>,
-    alignment: Option<(PathBuf, AlignmentFile)>,
+}
+
+impl PatchedMapping {
+    fn text(&self) -> Result<Vec<u8>> {
+        Ok(load_mapping(&self.of_fix)?.renamed(&self.renaming).write_with_twins(&self.twins).into_bytes())
+    }
 }
 
 impl NameFiles {
     pub(super) fn new(changes: &Changes<'_>, rewrites: &Rewrites, patch: &Archive) -> Result<Self> {
         let (request, mut files) = (changes.settings.request, Self::default());
-        if changes.has_patched_mapping() {
-            let mapping = changes.settings.names.fix.mapping()?.renamed(&rewrites.renaming());
+        if let Some(of_fix) = request.new_mapping.clone().filter(|_| changes.has_patched_mapping()) {
+            let mapping = PatchedMapping { of_fix, renaming: rewrites.renaming(), twins: twins_in(patch)? };
             files.mapping = Some((patched_mapping_path(request), mapping));
-            files.twins = twins_in(patch)?;
         }
         if !rewrites.alignment.is_empty() {
             let file = AlignmentFile {
@@ -65,9 +76,9 @@ impl NameFiles {
         Ok(files)
     }
 
-    pub fn contents(self) -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
-        let mapping = self.mapping.map(|(path, mapping)| (path, mapping.write_with_twins(&self.twins).into_bytes()));
-        mapping.into_iter().chain(self.alignment.map(|(path, file)| (path, to_json(&file))))
+    pub fn contents(self) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        let mapping = self.mapping.map(|(path, mapping)| mapping.text().map(|text| (path, text))).transpose()?;
+        Ok(mapping.into_iter().chain(self.alignment.map(|(path, file)| (path, to_json(&file)))).collect())
     }
 }
 
