@@ -57,7 +57,9 @@ dependencies {
         to.attribute(artifactType, "jar")
     }
     testImplementation(appUnder(robolectric = "4.14.1"))
-    testImplementation(android14)
+    // The compiler cannot extend an instrumented class.
+    testCompileOnly("org.robolectric:android-all:14-robolectric-10818077")
+    testRuntimeOnly(android14)
 }
 
 // Gradle fetches each Android, so that Robolectric need not.
@@ -157,7 +159,9 @@ tasks.register<Test>("kitKatTest") {
     include("**/KitKatTest.class")
     dependsOn(robolectricJars, "kitKatOverlay", "kitKatConfig")
     inputs.dir("build/kitkat")
-    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + packages(android14)
+    // Robolectric initialises classes that Android 4 lacks, which only stubs survive.
+    val stubs = providers.environmentVariable("ANDROID_HOME").map { "$it/platforms/android-34/android.jar" }
+    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + files(stubs)
     systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
     systemProperty("kitkat.overlay", file("build/kitkat/overlay.apk").path)
 }

@@ -5,7 +5,8 @@ import java.util.zip.ZipFile
 
 val runtime: Directory = layout.projectDirectory.dir("../runtime")
 
-fun packages(coordinates: String): Configuration = configurations.detachedConfiguration(dependencies.create(coordinates))
+fun packages(coordinates: String): Configuration =
+    configurations.detachedConfiguration(dependencies.create(coordinates))
 
 val tinker: Configuration = packages("com.tencent.tinker:tinker-android-lib:1.9.14")
 val android: Configuration = packages("org.robolectric:android-all:14-robolectric-10818077")
@@ -19,7 +20,11 @@ val tinkerClasses: TaskProvider<Task> =
         doLast {
             for (aar in archives) {
                 val classes = ZipFile(aar).use { it.getInputStream(it.getEntry("classes.jar")).readBytes() }
-                folder.get().file("${aar.nameWithoutExtension}.jar").asFile.writeBytes(classes)
+                folder
+                    .get()
+                    .file("${aar.nameWithoutExtension}.jar")
+                    .asFile
+                    .writeBytes(classes)
             }
         }
     }

@@ -5,7 +5,7 @@ use std::io::Write;
 
 use hotpatch_testkit::{Compiler, Phone, TinkerApp};
 
-use super::{REMOVE, TOOK_EFFECT, app, case, install, reasons, report};
+use super::{REMOVE, STOPPED, TOOK_EFFECT, app, case, install, reasons, report};
 use crate::differential::choices::Choices;
 use crate::differential::run_seeds;
 use crate::fixture::RUN;
@@ -126,16 +126,16 @@ fn run(seed: u64) -> Outcome {
     let report = report(&case);
     let fixed = Phone::with(&case.request.new_apk).start(&[RUN]).remove(0);
     let (phone, patch) = (Phone::with(&case.request.old_apk), install(&report.outputs.last().unwrap().path));
-    let seen = phone.start(&[RUN, &patch, RUN]);
+    // An installation is most of a case's time, so each ends in one way: by a removal, or by a restart.
+    let removes = report.live && seed % 2 == 1;
+    let seen = phone.start(&[RUN, &patch, RUN, REMOVE, RUN][..if removes { 5 } else { 3 }]);
     let restarted = phone.start(&[RUN]);
-    let mut is_right =
-        !seen[0].starts_with("threw") && !seen[0].starts_with("did not") && restarted == [fixed.as_str()];
-    if report.live {
-        let removed = Phone::with(&case.request.old_apk).start(&[&patch, RUN, REMOVE, RUN]);
-        is_right &= seen[1..] == [TOOK_EFFECT, &fixed] && [&removed[1], &removed[3]] == [&fixed, &seen[0]];
-    } else {
-        is_right &= seen[1].starts_with("INSTALLED") && seen[2] == seen[0];
-    }
+    let mut is_right = !seen[0].starts_with("threw") && !seen[0].starts_with("did not");
+    is_right &= restarted == [if removes { seen[0].as_str() } else { &fixed }];
+    is_right &= match report.live {
+        true => seen[1..3] == [TOOK_EFFECT, &fixed] && (!removes || seen[3..] == [STOPPED, &seen[0]]),
+        false => seen[1].starts_with("INSTALLED") && seen[2] == seen[0],
+    };
     let outcome = match (is_right, report.live) {
         (false, _) => Outcome::Wrong,
         (true, true) => Outcome::Live,

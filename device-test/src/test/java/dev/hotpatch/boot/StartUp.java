@@ -24,10 +24,22 @@ import org.junit.Test;
 import org.junit.runner.RunWith;
 import org.robolectric.RobolectricTestRunner;
 import org.robolectric.RuntimeEnvironment;
+import org.robolectric.annotation.Config;
+import org.robolectric.annotation.Implementation;
+import org.robolectric.annotation.Implements;
+import org.robolectric.shadows.ShadowLoadedApk;
 
 /** Robolectric starts an app in its own way, so this takes Android's steps, with the real code of each Android. */
 @RunWith(RobolectricTestRunner.class)
+@Config(shadows = StartUp.WithoutPackageManager.class)
 public abstract class StartUp {
+    /** Leaves out the one step that asks the system, which sets the thread's context class loader. */
+    @Implements(value = LoadedApk.class, isInAndroidSdk = false)
+    public static final class WithoutPackageManager extends ShadowLoadedApk {
+        @Implementation
+        protected void initializeJavaContextClassLoader() {}
+    }
+
     public static final class Boot extends BootApplication {
         public Boot() {
             super(Own.class.getName());

@@ -33,7 +33,12 @@ internal class BaselineStore(
     private fun withVersionCode(id: String): String {
         val folder = baselineFolder(root, id)
         if (folder.exists()) return id
-        val codes = root.list().orEmpty().mapNotNull { it.removePrefix("${folder.name}+").takeIf { rest -> rest != it } }
+        val codes =
+            root.list().orEmpty().mapNotNull {
+                it.removePrefix("${folder.name}+").takeIf { rest ->
+                    rest != it
+                }
+            }
         return codes.singleOrNull()?.takeIf { it.all(Char::isDigit) }?.let { "$id+$it" } ?: id
     }
 

@@ -72,7 +72,8 @@ private fun Task.dexFolder(): Directory? =
     listOf("outputDex", "baseDexDir").firstNotNullOfOrNull { (read(it) as? DirectoryProperty)?.orNull }
 
 private fun Task.requireDexFolder(setting: String): File =
-    dexFolder()?.asFile ?: throw GradleException("$setting does not work with this Android Gradle Plugin. Upgrade hotpatch.")
+    dexFolder()?.asFile
+        ?: throw GradleException("$setting does not work with this Android Gradle Plugin. Upgrade hotpatch.")
 
 internal class IsolateLoader(
     private val core: Core,

@@ -33,7 +33,10 @@ internal class ShippingWiring(
             made.set(makePatch.flatMap(MakePatchTask::made))
             runtime.set(project.provider { given(settings.runtime) })
         }
-        register<RolloutTask>("Rollout", "Changes the share of phones that get a patch") { share.convention(namedShare) }
+        register<RolloutTask>(
+            "Rollout",
+            "Changes the share of phones that get a patch",
+        ) { share.convention(namedShare) }
         register<WithdrawTask>("Withdraw", "Has phones remove a patch") {}
         project.tasks.register("tinkerStatus${variant.name.capitalised()}", StatusTask::class.java) {
             it.description = "Shows what each base is offered."

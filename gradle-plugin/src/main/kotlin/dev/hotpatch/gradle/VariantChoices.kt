@@ -116,8 +116,8 @@ internal class VariantChoices(
     private fun defaultId(): Any {
         if (wiring != Wiring.AUTOMATIC) return ""
         val output = variant.outputs.first()
-        val name = output.versionName.map { it.replace(Regex("""[\s,]+"""), "_") }.orElse("")
-        val code = output.versionCode.map { if (it > 0) "$it" else "" }.orElse("")
+        val name = output.versionName.map { "$it".replace(Regex("""[\s,]+"""), "_") }.orElse("")
+        val code = output.versionCode.map { if ("$it".toInt() > 0) "$it" else "" }.orElse("")
         return name.zip(code) { left, right -> listOf(left, right).filter(String::isNotEmpty).joinToString("+") }
     }
 

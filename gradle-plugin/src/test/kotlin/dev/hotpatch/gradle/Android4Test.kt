@@ -21,7 +21,10 @@ class Android4Test {
             """,
         )
         assertFalse("hotpatch.Outside" in app.build("tinkerArchiveRelease").output)
-        assertEquals(listOf("Lhotpatch/Outside;"), classesOf(app.file("tinker-baselines/1/release/shop-release.apk"), "classes2.dex"))
+        assertEquals(
+            listOf("Lhotpatch/Outside;"),
+            classesOf(app.file("tinker-baselines/1/release/shop-release.apk"), "classes2.dex"),
+        )
 
         app.edit("src/main/java/ex/Main.java", "wrong key", "right key")
         assertFalse("pre-verified" in app.build("tinkerPatchRelease", "--baseline=1").output)

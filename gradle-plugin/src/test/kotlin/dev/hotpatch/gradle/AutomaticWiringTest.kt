@@ -64,7 +64,9 @@ class AutomaticWiringTest(
         assertFalse(output, "shop-debug.apk" in output)
 
         app.edit("src/main/java/ex/App.java", "Helo", "Hello")
-        assertFalse("warning" in app.build("tinkerPatchRelease", "--baseline=1.0").output.substringAfter(":tinkerPatch"))
+        assertFalse(
+            "warning" in app.build("tinkerPatchRelease", "--baseline=1.0").output.substringAfter(":tinkerPatch"),
+        )
 
         val base = app.file("tinker-baselines/1.0+7/release/shop-release.apk")
         val patch = app.file("build/outputs/apk/tinkerPatch/release/shop-release-patch_signed.apk")
@@ -86,11 +88,12 @@ class AutomaticWiringTest(
     fun `Tinker in a library of one flavor leaves every variant to the app`() {
         app.file("settings.gradle").appendText("include ':fixes'\n")
         app.write("fixes/build.gradle", "apply plugin: 'java-library'\ndependencies { api '$TINKER' }")
-        val script = """
+        val script =
+            """
             $SERVED_TINKER
             android { flavorDimensions 'store'; productFlavors { play {}; other {} } }
             tinkerPatch.buildConfig.tinkerId = '1'
-        """.trimIndent()
+            """.trimIndent()
         app.scriptWithoutTinker("$script\ndependencies { otherImplementation project(':fixes') }")
         assertEquals("ex.App", applicationClassOf("playRelease"))
 

@@ -43,12 +43,13 @@ class ShippingTest {
     @Test
     fun `one setting and one task take a flavor's fix to a phone`() {
         app.write("src/main/java/ex/App.java", APPLICATION)
-        val script = """
+        val script =
+            """
             $FULL_R8
             android { flavorDimensions 'store'; productFlavors { web {} } }
             android.defaultConfig { versionName = '1.0'; targetSdk = 28 }
             tinkerPatch { tinkerVersion = '1.9.14'; updates.url = 'http://127.0.0.1:${server.address.port}/' }
-        """.trimIndent()
+            """.trimIndent()
         app.scriptWithoutTinker(script)
         assertContains(app.fail("tinkerArchiveWebRelease"), "Give an https: address")
         app.edit("src/main/AndroidManifest.xml", "<application", "<application android:usesCleartextTraffic=\"true\"")
@@ -66,7 +67,10 @@ class ShippingTest {
 
         val rollout = app.build("tinkerRolloutWebRelease", "--baseline=1.0", "--share=100")
         assertNull(rollout.task(":assembleWebRelease"))
-        assertEquals(listOf("The patch is installed, and runs from the next start.", "Hello"), onArt(base, heard, greet))
+        assertEquals(
+            listOf("The patch is installed, and runs from the next start.", "Hello"),
+            onArt(base, heard, greet),
+        )
 
         app.build("tinkerWithdrawWebRelease", "--baseline=1.0")
         assertContains(app.build("tinkerStatusWebRelease").output, "withdrawn")

@@ -13,7 +13,12 @@ object Order {
 
     @JvmStatic
     fun summary(context: Context): String =
-        context.getString(R.string.total, cart.priceDollars, DISCOUNT_PERCENT, cart.totalCents(DISCOUNT_PERCENT) / 100.0)
+        context.getString(
+            R.string.total,
+            cart.priceDollars,
+            DISCOUNT_PERCENT,
+            cart.totalCents(DISCOUNT_PERCENT) / 100.0,
+        )
 
     /** Gives the new summary. */
     @JvmStatic

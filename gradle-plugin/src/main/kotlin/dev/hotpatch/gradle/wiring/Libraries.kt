@@ -60,7 +60,11 @@ internal class Libraries(
         wiring: Wiring,
     ): List<Any> {
         fun jars(vararg names: String): List<Any> = names.map { RuntimeJar.of(project, it) }
-        val wanted = listOfNotNull("live".takeIf { settings.live.chosen.isNotEmpty() }, "update".takeIf { settings.updates.isOn })
+        val wanted =
+            listOfNotNull(
+                "live".takeIf { settings.live.chosen.isNotEmpty() },
+                "update".takeIf { settings.updates.isOn },
+            )
         val installer by lazy { jars("api", "install", *wanted.toTypedArray()) }
         return when (wiring) {
             Wiring.MANUAL -> if (settings.needsInstaller) installer else listOf()
@@ -74,7 +78,12 @@ internal class Libraries(
 
     /** Tinker in one flavor means that the others go without it on purpose. */
     private fun hasTinker(variant: ApplicationVariant): Boolean {
-        val declared = project.configurations.filter { it !in ours }.flatMap { it.dependencies.map(Dependency::getName) }
+        val declared =
+            project.configurations.filter { it !in ours }.flatMap {
+                it.dependencies.map(
+                    Dependency::getName,
+                )
+            }
         // Manual wiring needs an id, so without one the other variants are not worth resolving.
         val hasId = (settings.variants.values.map { it.tinkerId } + settings.buildConfig.tinkerId).any { it != null }
         val searched = sequenceOf(variant) + if (hasId) variants.values else listOf()
@@ -88,7 +97,9 @@ internal class Libraries(
             val declared = (classpath.hierarchy - ours).flatMap { it.dependencies }
             val copy = project.configurations.detachedConfiguration(*declared.map(Dependency::copy).toTypedArray())
             for (key in classpath.attributes.keySet()) copyAttribute(key, classpath, copy)
-            val requested = copy.incoming.resolutionResult.allDependencies.map { it.requested }
+            val requested =
+                copy.incoming.resolutionResult.allDependencies
+                    .map { it.requested }
             requested.filterIsInstance<ModuleComponentSelector>().map { it.module } +
                 requested.filterIsInstance<ProjectComponentSelector>().map { it.projectPath.substringAfterLast(':') } +
                 declared.flatMap(::fileNames)
