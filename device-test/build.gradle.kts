@@ -50,6 +50,7 @@ fun android(version: String): String = "org.robolectric:android-all-instrumented
 
 val android4: String = android("4.4_r1-robolectric-r2-i4")
 val android14: String = android("14-robolectric-10818077-i7")
+val plainAndroid14: String = "org.robolectric:android-all:14-robolectric-10818077"
 
 dependencies {
     registerTransform(ClassesOfAar::class) {
@@ -58,7 +59,7 @@ dependencies {
     }
     testImplementation(appUnder(robolectric = "4.14.1"))
     // The compiler cannot extend an instrumented class.
-    testCompileOnly("org.robolectric:android-all:14-robolectric-10818077")
+    testCompileOnly(plainAndroid14)
     testRuntimeOnly(android14)
 }
 
@@ -159,9 +160,7 @@ tasks.register<Test>("kitKatTest") {
     include("**/KitKatTest.class")
     dependsOn(robolectricJars, "kitKatOverlay", "kitKatConfig")
     inputs.dir("build/kitkat")
-    // Robolectric initialises classes that Android 4 lacks, which only stubs survive.
-    val stubs = providers.environmentVariable("ANDROID_HOME").map { "$it/platforms/android-34/android.jar" }
-    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + files(stubs)
+    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + packages(plainAndroid14)
     systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
     systemProperty("kitkat.overlay", file("build/kitkat/overlay.apk").path)
 }

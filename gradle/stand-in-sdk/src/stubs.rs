@@ -12,6 +12,8 @@ const PROTECTED: u16 = 0x4;
 const ANNOTATION: u16 = 0x2000;
 /// `aconst_null; athrow`, which is valid in any method.
 const BODY: [u8; 2] = [0x01, 0xbf];
+/// The newest class files that every supported `javac` reads.
+const JAVA_17: [u8; 2] = [0, 61];
 
 pub struct Stub {
     pub bytes: Vec<u8>,
@@ -42,8 +44,9 @@ pub fn stub(bytes: &[u8]) -> Result<Stub> {
         body.extend(counted(visible.map(|member| writer.member(member)))?);
     }
     body.extend(writer.attributes(&class.attributes)?);
+    let (start, major_version) = source.header.split_at(source.header.len() - JAVA_17.len());
     Ok(Stub {
-        bytes: [source.header, &writer.next_index.to_be_bytes(), &writer.pool, &body].concat(),
+        bytes: [start, major_version.min(&JAVA_17), &writer.next_index.to_be_bytes(), &writer.pool, &body].concat(),
         is_public: class.access & PUBLIC != 0,
         mentions: writer.mentions,
     })

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use hotpatch_patch::request::ResourceMode;
 use hotpatch_patch::{Options, Request, make_patch_with};
-use hotpatch_testkit::{TinkerApp, read_zip};
+use hotpatch_testkit::{TinkerApp, read_zip, write_zip};
 
 fn app(label: &str) -> TinkerApp {
     let values =
@@ -33,5 +33,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     options.overlay_on_android_4 = true;
     let report = make_patch_with(&request, &options, &mut |_| {})?;
     let overlay = read_zip(&fs::read(&report.outputs[0].path)?).remove("hotpatch/overlay.apk");
-    Ok(fs::write(folder.join("overlay.apk"), overlay.ok_or_else(|| report.text())?.content)?)
+    let mut entries = read_zip(&overlay.ok_or_else(|| report.text())?.content);
+    hide_library_chunk(&mut entries.get_mut("resources.arsc").ok_or("the overlay has no table")?.content)?;
+    Ok(fs::write(folder.join("overlay.apk"), write_zip(&entries))?)
+}
+
+/// Android 4 does not know this chunk, and skips it. Robolectric's port knows it and throws, so it gets an unknown type.
+fn hide_library_chunk(table: &mut [u8]) -> Result<(), &'static str> {
+    const HEADER: [u8; 4] = [0x03, 0x02, 12, 0];
+    let at = table.windows(HEADER.len()).position(|bytes| bytes == HEADER).ok_or("the table has no library chunk")?;
+    table[at] = 0xff;
+    Ok(())
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::thread;
 
+use base64ct::{Base64, Encoding};
+use hotpatch_apk::SigningKey;
 use hotpatch_testkit::{KeyAlgorithm, StoreFormat, keystore};
 use serde_json::{Value, json};
 
@@ -147,4 +149,24 @@ fn a_full_disk_or_a_kill_leaves_the_index_whole() {
     scratch.expect(&publish(1, "20"), 0, &[]);
     assert_eq!(offers(&scratch), json!([[10.0, "offered"], [20.0, "offered"]]));
     assert_eq!(files(&scratch).len(), before.len() + 1);
+}
+
+/// Teams keep these files, and installed apps read them. If this fails, mend the product.
+#[test]
+fn an_index_of_format_1_is_written_and_opened_as_ever() {
+    let stored = |sequence: &Value, build: &Value, patch: &Value| {
+        let [sha256, md5, size] = ["sha256", "md5", "size"].map(|field| &patch[field]);
+        let patch = format!(r#"{{"sha256":{sha256},"md5":{md5},"size":{size},"share":12.5,"state":"offered"}}"#);
+        let ids = r#""format":1,"application":"com.example.app","base":"1.0+7""#;
+        format!(r#"{{{ids},"build":{build},"sequence":{sequence},"patches":[{patch}]}}"#)
+    };
+    let scratch = team(1);
+    scratch.expect(&publish(0, "12.5"), 0, &[]);
+    let base = status(&scratch)["bases"][0].clone();
+    let json = stored(&base["sequence"], &base["build"], &base["patches"][0]);
+    let key = SigningKey::load(&scratch.path("app.jks"), "password", "app", "password").unwrap();
+    let signature = Base64::encode_string(&key.sign(format!("hotpatch index\n{json}").as_bytes()).unwrap());
+    let expected = format!("{{\"signature\":\"{signature}\",\"index\":{json}}}\n");
+    assert_eq!(String::from_utf8(scratch.read(&format!("{FOLDER}/index.json"))).unwrap(), expected);
+    scratch.expect(&format!("withdraw site --base 1.0 {KEY}"), 0, &["is withdrawn"]);
 }

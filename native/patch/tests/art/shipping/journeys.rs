@@ -122,6 +122,19 @@ fn a_patch_that_can_go_live_does_so_on_arrival_and_stops_when_it_is_withdrawn() 
 }
 
 #[test]
+fn a_crash_right_after_going_live_counts_against_the_patch() {
+    const CRASH: &str = "call=phone.Calls#crash";
+    let team = Team::new(live);
+    let (_nginx, phone) = (team.serve(""), team.phone());
+    team.publish(&team.first, "100");
+    assert_eq!(phone.start(&[CHECK, CRASH]), ["LIVE The patch has taken effect.", "crashed"]);
+    for _ in 0..2 {
+        assert_eq!(phone.start(&[RUN, CRASH]), ["fixed", "crashed"]);
+    }
+    assert_eq!(phone.start(&[CHECK, RUN]), [UNCHANGED, "bug"]);
+}
+
+#[test]
 fn a_folder_that_was_lost_and_made_anew_is_still_believed() {
     let team = Team::new(app);
     let (_nginx, phone) = (team.serve(""), team.phone_at(5_000));

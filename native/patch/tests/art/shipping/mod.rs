@@ -38,6 +38,10 @@ public class Calls {
         Hotpatch.checkNow(context, outcome -> told.complete(outcome.getKind() + " " + outcome));
         return told;
     }
+    public static Object crash(Context context) {
+        Thread.getDefaultUncaughtExceptionHandler().uncaughtException(Thread.currentThread(), new Error());
+        return "crashed";
+    }
     public static Object pause(Context context) throws Exception { Thread.sleep(1500); return "paused"; }
     public static Object dieAt(Context context, String path) {
         new Thread(() -> {

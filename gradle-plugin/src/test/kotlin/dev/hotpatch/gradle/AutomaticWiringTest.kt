@@ -64,9 +64,8 @@ class AutomaticWiringTest(
         assertFalse(output, "shop-debug.apk" in output)
 
         app.edit("src/main/java/ex/App.java", "Helo", "Hello")
-        assertFalse(
-            "warning" in app.build("tinkerPatchRelease", "--baseline=1.0").output.substringAfter(":tinkerPatch"),
-        )
+        val summary = app.build("tinkerPatchRelease", "--baseline=1.0").output.substringAfter(":tinkerPatch")
+        assertFalse(summary, "(warning)" in summary)
 
         val base = app.file("tinker-baselines/1.0+7/release/shop-release.apk")
         val patch = app.file("build/outputs/apk/tinkerPatch/release/shop-release-patch_signed.apk")

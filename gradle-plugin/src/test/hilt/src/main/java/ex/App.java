@@ -8,17 +8,17 @@ import javax.inject.Inject;
 @HiltAndroidApp
 public class App extends android.app.Application {
     static class Greeter {
-        final String text;
+        final String name;
 
         @Inject
         Greeter(@ApplicationContext Context context) {
-            text = "Helo " + context.getClass().getName();
+            name = context.getClass().getName();
         }
     }
 
     @Inject Greeter greeter;
 
     public static String greet(Context context) {
-        return ((App) context.getApplicationContext()).greeter.text;
+        return "Helo " + ((App) context.getApplicationContext()).greeter.name;
     }
 }
