@@ -3,4 +3,4 @@
 -keep class dev.hotpatch.live.Member { public *; }
 
 # It is found by its name.
--keep class dev.hotpatch.live.LiveSwitch { <init>(); }
+-keep class dev.hotpatch.live.LiveSwitch { public *; }

@@ -1,2 +1,2 @@
 # It is found by its name.
--keep class dev.hotpatch.update.Updater { <init>(...); }
+-keep class dev.hotpatch.update.Updater { public *; }

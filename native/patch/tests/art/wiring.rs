@@ -117,7 +117,8 @@ fn the_app_installs_names_and_removes_a_patch_and_lives_on() {
     let base = changed(shop(), |app| app.compiler = Compiler::R8WithLibraries);
     let case = Case::new(&base, &fixed(&base));
     let (phone, patch) = (Phone::with(&case.request.old_apk), case.patch());
-    assert_eq!(phone.start(&[&install(&patch), RUN, IS_PATCHED]), [INSTALLED, AS_SHIPPED, "false"]);
+    let (lines, log) = phone.start_with_log(&[&install(&patch), RUN, IS_PATCHED]);
+    assert_eq!(lines, [INSTALLED, AS_SHIPPED, "false"], "{log}");
 
     let md5 = hotpatch_meta::md5(&fs::read(&patch).unwrap());
     let again = "INSTALLED The patch is running already.";

@@ -63,10 +63,12 @@ pub fn plan(changes: &Changes<'_>) -> Result<Plan> {
         plan.findings.push(Finding::new(Code::NothingChanged, changes.fix.label(), detail));
     }
     let live = live::plan(changes, parts[1..].iter().any(|part| !part.payloads.is_empty()))?;
-    for part in parts.into_iter().chain([live]) {
+    for part in parts {
         plan.payloads.extend(part.payloads);
         plan.findings.extend(part.findings);
     }
+    plan.payloads.extend(live.entries.iter().map(|(name, content)| payload(name, content)));
+    plan.findings.extend(live.findings);
     Ok(plan)
 }
 

@@ -117,6 +117,10 @@ impl<'w, 'a> Writer<'w, 'a> {
             }
             self.meta.hooks.push((redirect.id, hook));
         }
+        // R8 may leave a helper that nothing uses. No reflection looks for one.
+        for class in self.fix.new_classes.iter().filter(|class| class.is_synthetic()) {
+            self.reach(class.descriptor())?;
+        }
         while let Some(method) = self.waiting.pop() {
             self.write(method)?;
         }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use hotpatch_patch::publish;
-use hotpatch_testkit::Bucket;
+use hotpatch_testkit::{Bucket, Compiler};
 
 use super::*;
 
@@ -110,7 +110,10 @@ fn live(url: &str) -> TinkerApp {
 
 #[test]
 fn a_patch_that_can_go_live_does_so_on_arrival_and_stops_when_it_is_withdrawn() {
-    let team = Team::new(live);
+    let team = Team::new(|url| {
+        let rules = "-keep class phone.Calls, **.InstallService { *; }".into();
+        changed(live(url), |app| (app.compiler, app.rules) = (Compiler::R8WithLibraries, rules))
+    });
     team.publish(&team.first, "100");
     let offered = team.root.with_file_name("offered.json");
     fs::copy(team.index(), &offered).unwrap();

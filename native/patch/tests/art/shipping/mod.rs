@@ -38,8 +38,10 @@ public class Calls {
         Hotpatch.checkNow(context, outcome -> told.complete(outcome.getKind() + " " + outcome));
         return told;
     }
-    public static Object crash(Context context) {
-        Thread.getDefaultUncaughtExceptionHandler().uncaughtException(Thread.currentThread(), new Error());
+    public static Object crash(Context context) throws Exception {
+        Thread thread = new Thread(() -> { throw new IllegalStateException(); });
+        thread.start();
+        thread.join();
         return "crashed";
     }
     public static Object pause(Context context) throws Exception { Thread.sleep(1500); return "paused"; }

@@ -11,18 +11,24 @@ use hotpatch_meta::{LIVE_DEX, LIVE_META};
 use hotpatch_transform::{LiveCode, LiveFix, Obstacle, live_code};
 
 use self::edits::Edits;
-use super::{Part, payload};
 use crate::compare::{Changes, CodeChanges};
 
+/// The entries that a live patch gains, or else why it is none.
+#[derive(Default)]
+pub(super) struct LivePlan {
+    pub entries: Vec<(&'static str, Vec<u8>)>,
+    pub findings: Vec<Finding>,
+}
+
 /// `carries_files` says whether the patch has more than code.
-pub(super) fn plan(changes: &Changes<'_>, carries_files: bool) -> Result<Part> {
+pub(super) fn plan(changes: &Changes<'_>, carries_files: bool) -> Result<LivePlan> {
     let is_required = changes.settings.options.require_live;
     let is_base_prepared = match &changes.code {
         Some(code) => is_prepared(&code.main.base),
         None => carries_files && is_prepared(&Classes::of_apk(changes.base)?),
     };
     if !is_base_prepared && !is_required {
-        return Ok(Part::default());
+        return Ok(LivePlan::default());
     }
     let whole = |subject: &str, reason: &str| Obstacle { subject: subject.into(), reason: reason.into() };
     let mut obstacles = Vec::new();
@@ -60,10 +66,10 @@ pub(super) fn plan(changes: &Changes<'_>, carries_files: bool) -> Result<Part> {
             .collect();
         findings.sort_by(|a, b| (&a.subject, &a.detail).cmp(&(&b.subject, &b.detail)));
         findings.dedup();
-        return Ok(Part { findings, ..Part::default() });
+        return Ok(LivePlan { findings, entries: Vec::new() });
     };
     meta.base = changes.base.main_dex_entries().iter().map(|entry| (entry.name.clone(), entry.crc)).collect();
-    Ok(Part { payloads: vec![payload(LIVE_META, &meta.to_bytes()), payload(LIVE_DEX, &dex)], ..Part::default() })
+    Ok(LivePlan { entries: vec![(LIVE_META, meta.to_bytes()), (LIVE_DEX, dex)], findings: Vec::new() })
 }
 
 fn plan_code(changes: &Changes<'_>, code: &CodeChanges<'_>) -> Result<Result<LiveCode, Vec<Obstacle>>> {
