@@ -160,7 +160,8 @@ tasks.register<Test>("kitKatTest") {
     include("**/KitKatTest.class")
     dependsOn(robolectricJars, "kitKatOverlay", "kitKatConfig")
     inputs.dir("build/kitkat")
-    classpath = files("build/kitkat-config", testClassesDirs) + appUnder(robolectric = "4.11.1") + packages(plainAndroid14)
+    val libraries = appUnder(robolectric = "4.11.1") + packages(plainAndroid14)
+    classpath = files("build/kitkat-config", testClassesDirs) + libraries
     systemProperty("robolectric-deps.properties", file("build/robolectric/robolectric-deps.properties").path)
     systemProperty("kitkat.overlay", file("build/kitkat/overlay.apk").path)
 }

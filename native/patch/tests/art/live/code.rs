@@ -45,7 +45,9 @@ public class Shop extends Stall {
 fn methods_of_every_shape_are_fixed_on_objects_that_were_made_before() {
     for compiler in COMPILERS {
         // Inlined into one method, the fixes would count as changing together.
-        let base = changed(app(compiler, SHOP), |app| app.rules += "\n-dontoptimize");
+        let base = changed(app(compiler, SHOP), |app| {
+            app.rules += "\n-dontoptimize\n-keepclassmembers class ex.Stock { long serialVersionUID; }"
+        });
         let fixed = assert_goes_live(&case(&base, &base.clone().replacing(" + 1", " + 2")));
         assert_eq!(fixed, "7 114 (28 350000000003.5truea7) sign9 true 9 20 other 16 [3]true 9");
     }

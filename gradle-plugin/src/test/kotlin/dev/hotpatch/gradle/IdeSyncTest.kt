@@ -22,7 +22,7 @@ class IdeSyncTest {
     val folder = TemporaryFolder()
 
     @Test
-    fun `a sync needs no id, base or native library, and realises none of the tasks`() {
+    fun `a sync needs no id, base or native library, and realises only the tasks that write sources`() {
         val app = AndroidApp(folder.root)
         app.script(
             """
@@ -56,7 +56,9 @@ class IdeSyncTest {
             }
         assertEquals(listOf("debug", "release"), variants)
         assertContains("$output", "registered true")
-        assertEquals(listOf<String>(), "$output".lines().filter { it.startsWith("realised") })
+        // The Android plugin asks each such task for its folder.
+        val generators = listOf("Debug", "Release").map { "realised tinkerProcess${it}Manifest" }
+        assertEquals(generators, "$output".lines().filter { it.startsWith("realised") })
     }
 
     /** Asks for what Android Studio asks for, and returns the variants' names. */
